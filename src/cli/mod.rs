@@ -1,0 +1,61 @@
+//! The command line: a thin shell around a database.
+
+mod files;
+mod load;
+mod reason;
+mod serve;
+
+use crate::error::{Error, Result};
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// An RDF reasoning server: RDFS, OWL 2 RL and your own rules, kept current on every write.
+#[derive(Parser)]
+#[command(name = "ponens", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Load files or folders, then serve HTTP
+    Serve(serve::Arguments),
+    /// Write the closure of files or folders
+    Reason(reason::Arguments),
+}
+
+/// Runs the `ponens` command with the arguments of this process.
+pub fn run() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Serve(arguments) => serve::run(arguments),
+        Command::Reason(arguments) => reason::run(arguments),
+    };
+    if let Err(error) = &outcome {
+        eprintln!("error: {}", printable(&error.to_string()));
+    }
+    ExitCode::from(u8::from(outcome.is_err()))
+}
+
+/// Text from a file must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
+        .collect()
+}
+
+/// A number of bytes, with an optional K, M, G or T for powers of 1024.
+fn bytes(text: &str) -> Result<u64> {
+    let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let unit = text[digits.len()..].to_uppercase();
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
+    let number = digits
+        .trim()
+        .parse::<u64>()
+        .ok()
+        .zip(power)
+        .and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
+    number.ok_or_else(|| Error::input("it is a number of bytes, such as 1000000 or 64M"))
+}

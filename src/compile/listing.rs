@@ -1,0 +1,102 @@
+//! Prints a program as specialised to the schema, each rule with the rule and axioms it came from.
+
+use super::{Clause, Shape, Specialiser};
+use crate::datalog::{Arg, Body, Condition, Printer};
+use crate::terms::id::{Id, NONE};
+use crate::terms::{Prefixes, Terms};
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+
+/// Whether a filter whose variables are all bound passes.
+pub type Test<'a> = &'a dyn Fn(&crate::datalog::Expr, &[Id]) -> bool;
+
+/// Writes at most `limit` members of each family.
+pub fn list(
+    specialiser: &Specialiser<'_>,
+    terms: &Terms,
+    prefixes: &Prefixes,
+    test: Test<'_>,
+    limit: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    for (name, iri) in prefixes.iter() {
+        writeln!(out, "PREFIX {name}: <{iri}>")?;
+    }
+    let program = specialiser.program;
+    for aggregation in &program.aggregations {
+        let printer = Printer { terms, prefixes, variables: &aggregation.origin.variables };
+        let head = crate::datalog::Atom::helper(
+            aggregation.relation,
+            aggregation.aggregate.outputs.iter().map(|&var| Arg::Var(var)),
+        );
+        writeln!(
+            out,
+            "\n# {}\n{} :- {} .",
+            aggregation.origin.name,
+            printer.atom(&head),
+            printer.aggregate(&aggregation.aggregate)
+        )?;
+    }
+    let mut heading = String::new();
+    for clause in &program.clauses {
+        let printer = Printer { terms, prefixes, variables: &clause.origin.variables };
+        let mut count = 0;
+        let flow = specialiser.members(clause, &vec![NONE; clause.width()], &mut |row, matched| {
+            let Some(line) = member(clause, row, matched, printer, test) else {
+                return ControlFlow::Continue(());
+            };
+            let title = format!("\n# {}{}\n", clause.origin.name, method(&clause.shape));
+            let title = if heading == title {
+                ""
+            } else {
+                heading.clone_from(&title);
+                &heading
+            };
+            count += 1;
+            if count > limit {
+                return ControlFlow::Break(writeln!(
+                    out,
+                    "{title}# … and more; raise limit to see them"
+                ));
+            }
+            writeln!(out, "{title}{line}")
+                .map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue)
+        });
+        flow.break_value().transpose()?;
+    }
+    Ok(())
+}
+
+fn method(shape: &Shape) -> &'static str {
+    match shape {
+        Shape::Transitive(_) => " (closed by a graph algorithm)",
+        _ => "",
+    }
+}
+
+/// One member of a family, unless it can derive nothing new.
+fn member(
+    clause: &Clause,
+    row: &[Id],
+    matched: &[bool],
+    printer: Printer<'_>,
+    test: Test<'_>,
+) -> Option<String> {
+    let bind = |var: usize| if row[var] == NONE { Arg::Var(var) } else { Arg::Const(row[var]) };
+    let mut body = Body::default();
+    for condition in &clause.body.conditions {
+        match condition {
+            Condition::Filter(expr) if expr.vars().iter().all(|&var| row[var] != NONE) => {
+                test(expr, row).then_some(())?
+            }
+            _ => body.conditions.push(condition.clone()),
+        }
+    }
+    let (axioms, atoms): (Vec<_>, Vec<_>) =
+        clause.body.atoms.iter().zip(matched).partition(|atom| *atom.1);
+    body.atoms = atoms.into_iter().map(|atom| atom.0.clone()).collect();
+    let (head, body) = (clause.head.map(&bind), body.map(&bind));
+    let axioms = printer.body(&Body::of(axioms.into_iter().map(|axiom| axiom.0.map(&bind))));
+    let source = if axioms.is_empty() { axioms } else { format!("  # from {axioms}") };
+    (!body.atoms.contains(&head)).then(|| printer.rule(&head, &body) + &source)
+}

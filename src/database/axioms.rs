@@ -1,0 +1,228 @@
+//! Reviews the axioms that a write touches for what the rules will not use. It reads only around
+//! the triples written, so it costs in proportion to them.
+
+use super::warnings::{Kind, Warnings};
+use crate::datalog::RuleSet;
+use crate::store::{Fact, Order, Store, first, second};
+use crate::terms::id::{self, Id};
+use crate::terms::value::Meaning;
+use crate::terms::vocabulary::{FIRST, NIL, OWL, RDFS, REST, TYPE, xsd_literal};
+use crate::terms::{Map, Set, Terms};
+
+const IMPORTS: Kind =
+    ("imports", "owl:imports is never fetched; upload the imported ontologies yourself");
+const BROKEN_LIST: Kind = (
+    "broken-list",
+    "the list of these axioms does not reach rdf:nil, as a cell lacks rdf:first or rdf:rest or it loops; they take effect once it does",
+);
+const UNSUPPORTED: Kind =
+    ("unsupported-axiom", "these axioms are outside OWL 2 RL, and no rule uses them");
+const ONE_WAY: Kind = (
+    "outside-rl",
+    "OWL 2 RL can use only part of the meaning of these axioms: it invents no individuals and does not reason by cases",
+);
+const ILL_TYPED: Kind = (
+    "ill-typed-literal",
+    "these literals are not valid in their datatype, so they have no value to compare",
+);
+
+const WITH_LISTS: [&str; 7] = [
+    "intersectionOf",
+    "unionOf",
+    "oneOf",
+    "members",
+    "distinctMembers",
+    "propertyChainAxiom",
+    "hasKey",
+];
+const UNUSED: [&str; 8] = [
+    "minCardinality",
+    "minQualifiedCardinality",
+    "cardinality",
+    "qualifiedCardinality",
+    "hasSelf",
+    "disjointUnionOf",
+    "withRestrictions",
+    "datatypeComplementOf",
+];
+const AT_MOST: [&str; 2] = ["maxCardinality", "maxQualifiedCardinality"];
+/// Class expressions that RL can recognise members of, but cannot act on membership in.
+const NEVER_SUPERCLASS: [&str; 3] = ["someValuesFrom", "unionOf", "oneOf"];
+/// And the other way round.
+const NEVER_SUBCLASS: [&str; 4] =
+    ["allValuesFrom", "complementOf", "maxCardinality", "maxQualifiedCardinality"];
+
+/// The ids of the terms that the review looks for, by local name.
+#[derive(Default)]
+pub struct Vocabulary(Map<&'static str, Id>);
+
+impl Vocabulary {
+    pub fn new(terms: &Terms) -> Self {
+        let owl = [
+            &WITH_LISTS[..],
+            &UNUSED,
+            &NEVER_SUPERCLASS,
+            &NEVER_SUBCLASS,
+            &["imports", "equivalentClass", "ReflexiveProperty"],
+        ]
+        .concat();
+        let names = owl.into_iter().map(|name| (OWL, name)).chain([(RDFS, "subClassOf")]);
+        Self(
+            names
+                .map(|(namespace, name)| (name, terms.intern(&format!("<{namespace}{name}>"))))
+                .collect(),
+        )
+    }
+}
+
+pub struct Review<'a> {
+    pub warnings: &'a mut Warnings,
+    pub added: &'a Store,
+    pub removed: &'a Store,
+    pub closure: &'a Store,
+    pub ruleset: RuleSet,
+    pub vocabulary: &'a Vocabulary,
+    pub terms: &'a Terms,
+}
+
+impl<'a> Review<'a> {
+    pub fn run(mut self) {
+        self.note_all(IMPORTS, self.new_triples("imports").collect());
+        if !matches!(self.ruleset, RuleSet::Owl2Rl | RuleSet::Owl2RlFull) {
+            return;
+        }
+        self.note_all(BROKEN_LIST, self.broken_lists());
+        self.note_all(UNSUPPORTED, self.unsupported());
+        self.note_all(ONE_WAY, self.one_way());
+        self.note_all(ILL_TYPED, self.ill_typed());
+    }
+
+    fn note_all(&mut self, kind: Kind, triples: Vec<[Id; 3]>) {
+        triples.into_iter().for_each(|triple| self.warnings.note(kind, triple, self.terms));
+    }
+
+    fn id(&self, name: &str) -> Id {
+        self.vocabulary.0[name]
+    }
+
+    fn new_triples(&self, name: &str) -> impl Iterator<Item = [Id; 3]> + use<'a> {
+        let predicate = self.id(name);
+        let rows = self
+            .added
+            .get(predicate)
+            .into_iter()
+            .flat_map(|relation| relation.by(Order::Subject).iter());
+        rows.map(move |&row| [first(row), predicate, second(row)])
+    }
+
+    fn linked(&self, predicate: Id, order: Order, node: Id) -> impl Iterator<Item = Id> + use<'a> {
+        self.closure
+            .get(predicate)
+            .into_iter()
+            .flat_map(move |relation| relation.neighbours(order, node))
+    }
+
+    fn unsupported(&self) -> Vec<[Id; 3]> {
+        let is_small = |number: Id| {
+            let value = Meaning::of(self.terms.parts(number)).value();
+            [0, 1].iter().any(|small| value == Some(xsd_literal(small, "integer")))
+        };
+        let reflexive = self.id("ReflexiveProperty");
+        let declared = self
+            .added
+            .get(TYPE)
+            .into_iter()
+            .flat_map(|types| types.neighbours(Order::Object, reflexive));
+        let large = AT_MOST
+            .iter()
+            .flat_map(|name| self.new_triples(name))
+            .filter(|axiom| !is_small(axiom[2]));
+        UNUSED
+            .iter()
+            .flat_map(|name| self.new_triples(name))
+            .chain(large)
+            .chain(declared.map(|p| [p, TYPE, reflexive]))
+            .collect()
+    }
+
+    fn one_way(&self) -> Vec<[Id; 3]> {
+        let is_any = |names: &[&str], class: Id| {
+            id::is_blank(class)
+                && names
+                    .iter()
+                    .any(|name| self.linked(self.id(name), Order::Subject, class).next().is_some())
+        };
+        let is_lost =
+            |sub: Id, sup: Id| is_any(&NEVER_SUBCLASS, sub) || is_any(&NEVER_SUPERCLASS, sup);
+        let subclasses = self.new_triples("subClassOf").filter(|&[sub, _, sup]| is_lost(sub, sup));
+        subclasses
+            .chain(
+                self.new_triples("equivalentClass")
+                    .filter(|&[a, _, b]| is_lost(a, b) || is_lost(b, a)),
+            )
+            .collect()
+    }
+
+    fn ill_typed(&self) -> Vec<[Id; 3]> {
+        let mut triples = Vec::new();
+        for (predicate, relation) in self.added.partitions() {
+            let mut last = (id::NONE, false);
+            for &row in relation.by(Order::Object).iter().filter(|&&row| id::is_typed(first(row))) {
+                if last.0 != first(row) {
+                    last = (
+                        first(row),
+                        Meaning::of(self.terms.parts(first(row))) == Meaning::IllTyped,
+                    );
+                }
+                triples.extend(last.1.then_some([second(row), predicate, first(row)]));
+            }
+        }
+        triples
+    }
+
+    /// The axioms whose list is not whole, among the new ones and those whose cells were written.
+    fn broken_lists(&self) -> Vec<[Id; 3]> {
+        let written = [self.added, self.removed]
+            .into_iter()
+            .flat_map(|store| [FIRST, REST].map(|predicate| store.get(predicate)))
+            .flatten();
+        let mut pending: Vec<Id> = written
+            .flat_map(|relation| relation.groups(Order::Subject).map(|group| group.0))
+            .collect();
+        let mut axioms: Vec<[Id; 3]> =
+            WITH_LISTS.iter().flat_map(|name| self.new_triples(name)).collect();
+        let mut seen = Set::default();
+        while let Some(cell) = pending.pop() {
+            if seen.insert(cell) {
+                pending.extend(self.linked(REST, Order::Object, cell));
+                for predicate in WITH_LISTS.map(|name| self.id(name)) {
+                    axioms.extend(
+                        self.linked(predicate, Order::Object, cell)
+                            .map(|subject| [subject, predicate, cell]),
+                    );
+                }
+            }
+        }
+        axioms.sort_unstable();
+        axioms.dedup();
+        axioms.retain(|&axiom| {
+            id::is_rdf(axiom[0], axiom[1], axiom[2])
+                && self.closure.contains(&Fact::triple(axiom))
+                && !self.is_whole(axiom[2])
+        });
+        axioms
+    }
+
+    fn is_whole(&self, list: Id) -> bool {
+        let (mut pending, mut seen) = (vec![list], Set::default());
+        while let Some(cell) = pending.pop() {
+            if cell == NIL {
+                return true;
+            }
+            if seen.insert(cell) && self.linked(FIRST, Order::Subject, cell).next().is_some() {
+                pending.extend(self.linked(REST, Order::Subject, cell));
+            }
+        }
+        false
+    }
+}

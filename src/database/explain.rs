@@ -1,0 +1,250 @@
+//! Proofs and violations as users see them: in triples only. A fact that is not RDF, such as a row
+//! of a helper relation, gives way to the triples that it follows from.
+
+use super::{Pattern, ReadOptions, Snapshot};
+use crate::compile::Program;
+use crate::datalog::{Arg, Atom, Origin, Printer};
+use crate::error::{Error, ErrorKind, Result};
+use crate::eval::{Budget, MATCHES_SHOWN, Meter, Prover, Reason, Selection, Step, balance};
+use crate::store::{Fact, Store};
+use crate::terms::id::{self, Id, NONE};
+use crate::terms::{Map, Prefixes, Set, Terms};
+
+/// One triple of a proof. Its premises are other nodes, which several may share.
+#[derive(Default)]
+pub struct ProofNode {
+    /// As keys.
+    pub triple: [String; 3],
+    pub rule: String,
+    pub premises: Vec<usize>,
+    /// The negations, aggregates, filters and bindings of the rule, with their values.
+    pub conditions: Vec<String>,
+    /// The facts between the premises and the triple that are not RDF, each with its rule.
+    pub via: Vec<(String, String)>,
+}
+
+pub struct Violation {
+    pub rule: String,
+    /// In N-Triples syntax.
+    pub triples: Vec<[String; 3]>,
+}
+
+impl Snapshot {
+    /// A proof, whose first node is the triple.
+    pub(crate) fn explain(
+        &self,
+        pattern: &Pattern,
+        options: &ReadOptions,
+    ) -> Result<Vec<ProofNode>> {
+        let (terms, budget) = (self.terms(), self.setup.budget(options.timeout, &options.cancel));
+        let atom = pattern.atom(&terms);
+        if atom.vars().next().is_some() {
+            return Err(Error::input("a proof is of one triple: give s, p and o"));
+        }
+        let fact = atom.fact(&[]);
+        let is_shown = self.state.view(&self.setup, Selection::All).shows([
+            fact.row[0],
+            fact.relation,
+            fact.row[1],
+        ]);
+        let closure = &self.state.reasoning.closure;
+        let proof = if is_shown { self.prove(&fact, closure, &terms, &budget)? } else { None };
+        let (steps, last) = balance(
+            &proof.ok_or_else(|| Error::new(ErrorKind::NotFound, "the triple does not hold"))?,
+            self.state.program(),
+        );
+        Ok(self.telling(&steps, &terms).nodes(last))
+    }
+
+    /// The number of violations, and those from `offset` on.
+    pub(crate) fn violations(
+        &self,
+        offset: usize,
+        limit: usize,
+        options: &ReadOptions,
+    ) -> Result<(usize, Vec<Violation>)> {
+        let (terms, budget) = (self.terms(), self.setup.budget(options.timeout, &options.cancel));
+        let (program, closure) = (self.state.program(), &self.state.reasoning.closure);
+        let (mut total, mut violations) = (0, Vec::new());
+        for clause in program.constraints.iter().map(|&clause| &program.clauses[clause]) {
+            let id = clause.head.relation.value(&[]);
+            let Some(relation) = closure.get(id) else { continue };
+            let start = offset.saturating_sub(total).min(relation.len());
+            total += relation.len();
+            for columns in relation
+                .rows_at(start..relation.len().min(start.saturating_add(limit - violations.len())))
+            {
+                let mut row = vec![NONE; clause.width()];
+                clause.head.unify(id, &columns, &mut row);
+                let mut triples = Vec::new();
+                for atom in clause
+                    .body
+                    .atoms
+                    .iter()
+                    .filter(|atom| !atom.is_helper() || !clause.origin.is_built_in)
+                {
+                    let news = self.in_triples(atom.fact(&row), closure, &terms, &budget)?;
+                    triples.extend(
+                        news.into_iter()
+                            .filter(|triple| !triples.contains(triple))
+                            .collect::<Vec<_>>(),
+                    );
+                }
+                let triples =
+                    triples.into_iter().map(|triple| triple.map(|id| terms.ntriples(id))).collect();
+                violations.push(Violation { rule: clause.origin.name.clone(), triples });
+            }
+        }
+        Ok((total, violations))
+    }
+
+    /// The fact if it is RDF, and otherwise the nearest triples that it follows from.
+    fn in_triples(
+        &self,
+        fact: Fact,
+        closure: &Store,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Vec<[Id; 3]>> {
+        if let Some(triple) = as_triple(&fact) {
+            return Ok(vec![triple]);
+        }
+        let Some(steps) = self.prove(&fact, closure, terms, budget)? else { return Ok(Vec::new()) };
+        let premises = self.telling(&steps, terms).node(steps.len() - 1).premises;
+        Ok(premises.into_iter().filter_map(|step| as_triple(&steps[step].fact)).collect())
+    }
+
+    fn prove(
+        &self,
+        fact: &Fact,
+        closure: &Store,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Step>>> {
+        let asserted = self.state.dataset.base();
+        let view = self.setup.clutter.users_view(asserted);
+        Prover {
+            engine: &self.state.reasoning.engine,
+            closure,
+            asserted,
+            view,
+            terms,
+            meter: &Meter::new(budget),
+        }
+        .prove(fact)
+    }
+
+    fn telling<'a>(&'a self, steps: &'a [Step], terms: &'a Terms) -> Telling<'a> {
+        Telling { steps, program: self.state.program(), terms, prefixes: &self.state.prefixes }
+    }
+}
+
+fn as_triple(fact: &Fact) -> Option<[Id; 3]> {
+    id::is_rdf(fact.row[0], fact.relation, fact.row[1])
+        .then(|| [fact.row[0], fact.relation, fact.row[1]])
+}
+
+struct Telling<'a> {
+    steps: &'a [Step],
+    program: &'a Program,
+    terms: &'a Terms,
+    prefixes: &'a Prefixes,
+}
+
+impl Telling<'_> {
+    fn nodes(&self, root: usize) -> Vec<ProofNode> {
+        let (mut nodes, mut order) = (Vec::new(), vec![root]);
+        let mut numbers: Map<usize, usize> = [(root, 0)].into_iter().collect();
+        while let Some(&step) = order.get(nodes.len()) {
+            let mut node = self.node(step);
+            for premise in &mut node.premises {
+                *premise = *numbers.entry(*premise).or_insert_with(|| {
+                    order.push(*premise);
+                    order.len() - 1
+                });
+            }
+            nodes.push(node);
+        }
+        nodes
+    }
+
+    /// The node of a step, with steps as its premises.
+    fn node(&self, root: usize) -> ProofNode {
+        let triple = as_triple(&self.steps[root].fact)
+            .map(|triple| triple.map(|id| self.terms.key(id).into()));
+        let rule = self.origin(&self.steps[root]).map_or("asserted", |origin| &origin.name).into();
+        let mut node =
+            ProofNode { triple: triple.unwrap_or_default(), rule, ..ProofNode::default() };
+        let (mut pending, mut seen) = (vec![root], Set::default());
+        while let Some(number) = pending.pop() {
+            let step = &self.steps[number];
+            if !seen.insert(number) {
+                continue;
+            }
+            if number != root && as_triple(&step.fact).is_some() {
+                node.premises.push(number);
+                continue;
+            }
+            pending.extend(step.premises.iter().rev());
+            let Some(origin) = self.origin(step) else { continue };
+            let printer = Printer {
+                terms: self.terms,
+                prefixes: self.prefixes,
+                variables: &origin.variables,
+            };
+            // The compiler's and the rule sets' own helpers mean nothing to the reader.
+            if number != root && !self.terms.key(step.fact.relation).starts_with("!b") {
+                let atom = Atom {
+                    relation: Arg::Const(step.fact.relation),
+                    args: step.fact.row.iter().map(|&id| Arg::Const(id)).collect(),
+                };
+                node.via.push((printer.atom(&atom), origin.name.clone()));
+            }
+            if !origin.is_built_in {
+                node.conditions.extend(self.conditions(step, printer));
+            }
+        }
+        node
+    }
+
+    fn origin(&self, step: &Step) -> Option<&Origin> {
+        match step.reason {
+            Reason::Asserted => None,
+            Reason::Clause(clause, _) => Some(&self.program.clauses[clause].origin),
+            Reason::Aggregate { .. } => Some(&self.program.aggregation(step.fact.relation)?.origin),
+        }
+    }
+
+    fn conditions(&self, step: &Step, printer: Printer<'_>) -> Vec<String> {
+        match (&step.reason, self.program.aggregation(step.fact.relation)) {
+            (Reason::Clause(clause, row), _) => {
+                let body = &self.program.clauses[*clause].body;
+                // A negation's own variables hold stale values.
+                let outer = body.vars();
+                let bound = body.map(&|var| {
+                    if outer.contains(&var) { Arg::Const(row[var]) } else { Arg::Var(var) }
+                });
+                bound.conditions.iter().map(|condition| printer.condition(condition)).collect()
+            }
+            (Reason::Aggregate { is_partial }, Some(aggregation)) => {
+                let values = aggregation.aggregate.outputs.iter().zip(&step.fact.row);
+                let values: Vec<String> = values
+                    .map(|(&var, &id)| {
+                        format!("?{} = {}", printer.variables[var], printer.term(id))
+                    })
+                    .collect();
+                let note = if *is_partial {
+                    format!(" (the premises are its first {MATCHES_SHOWN} matches)")
+                } else {
+                    String::new()
+                };
+                vec![format!(
+                    "{} gives {}{note}",
+                    printer.aggregate(&aggregation.aggregate),
+                    values.join(", ")
+                )]
+            }
+            _ => Vec::new(),
+        }
+    }
+}

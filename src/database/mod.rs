@@ -1,0 +1,22 @@
+//! Transactions and snapshots: the library's public face.
+
+mod axioms;
+mod explain;
+mod feed;
+mod handle;
+mod options;
+mod report;
+mod snapshot;
+mod state;
+mod transaction;
+mod triples;
+mod warnings;
+
+pub use explain::ProofNode;
+pub use feed::Event;
+pub use handle::{Database, Next, WriteOptions};
+pub use options::Options;
+pub use report::{Counts, Report, Warning};
+pub use snapshot::{ReadOptions, Snapshot};
+pub use transaction::Transaction;
+pub use triples::Pattern;

@@ -1,0 +1,88 @@
+//! How a database reasons, and its limits.
+
+use crate::datalog::RuleSet;
+use crate::store::GraphMode;
+use std::time::Duration;
+
+/// The settings of a [`Database`](crate::Database).
+///
+/// ```
+/// let options = ponens::Options::new().ruleset(ponens::RuleSet::RhoDf).threads(4);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) ruleset: RuleSet,
+    pub(crate) graphs: GraphMode,
+    pub(crate) threads: usize,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) max_facts: usize,
+    pub(crate) max_query_memory: usize,
+}
+
+/// A derived fact takes 16 bytes at rest, but several times that while it is being derived, and
+/// more with a new term.
+const BYTES_PER_FACT: usize = 128;
+
+impl Default for Options {
+    fn default() -> Self {
+        let memory = machine_memory().unwrap_or(8 << 30);
+        Self {
+            ruleset: RuleSet::default(),
+            graphs: GraphMode::default(),
+            threads: 0,
+            timeout: None,
+            max_facts: memory / BYTES_PER_FACT,
+            max_query_memory: memory / 16,
+        }
+    }
+}
+
+impl Options {
+    /// OWL 2 RL over the union of all graphs, on all cores, with no timeout.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The built-in rules.
+    pub fn ruleset(self, ruleset: RuleSet) -> Self {
+        Self { ruleset, ..self }
+    }
+
+    /// Whether rules read named graphs.
+    pub fn graphs(self, graphs: GraphMode) -> Self {
+        Self { graphs, ..self }
+    }
+
+    /// How many threads one transaction may use; 0 for one per core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// How long one query may run, or one write may reason.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// The most derived facts. By default, one per 128 bytes of the machine's memory.
+    pub fn max_facts(self, max_facts: usize) -> Self {
+        Self { max_facts, ..self }
+    }
+}
+
+/// The bytes of memory of the machine, or of the container if that is less. Known on Linux only.
+pub fn machine_memory() -> Option<usize> {
+    let read = |path| std::fs::read_to_string(path).ok();
+    let total = read("/proc/meminfo")?
+        .split_whitespace()
+        .nth(1)?
+        .parse::<usize>()
+        .ok()?
+        .saturating_mul(1024);
+    let limits = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+    Some(
+        limits
+            .into_iter()
+            .filter_map(|path| read(path)?.trim().parse().ok())
+            .fold(total, usize::min),
+    )
+}

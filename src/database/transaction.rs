@@ -1,0 +1,230 @@
+//! A write in progress. It works on its own copy of the state, so dropping it undoes everything.
+
+use super::WriteOptions;
+use super::report::{Changes, Counts, Report};
+use super::state::{RuleDocument, Setup, State};
+use super::warnings::Warnings;
+use crate::compile::Program;
+use crate::datalog::{Source, parse};
+use crate::error::{Error, ErrorKind, Result};
+use crate::eval::{Budget, Change, Engine};
+use crate::formats::{Document, Graphs};
+use crate::store::{Facts, Rows, Store};
+use crate::terms::id::{Id, NONE};
+use crate::terms::{Prefixes, Terms};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub struct Transaction<'a> {
+    pub(super) setup: &'a Setup,
+    before: &'a State,
+    options: &'a WriteOptions,
+    /// Its dictionary is stale: `terms` has the current one.
+    pub(super) state: State,
+    pub(super) terms: Terms,
+    /// The asserted triples that the closure in `state` follows from.
+    reasoned: Store,
+    pub(super) budget: Budget,
+    warnings: Warnings,
+    started: Instant,
+    reasoning: Duration,
+}
+
+impl<'a> Transaction<'a> {
+    pub(super) fn new(setup: &'a Setup, before: &'a State, options: &'a WriteOptions) -> Self {
+        Self {
+            setup,
+            before,
+            options,
+            state: before.clone(),
+            terms: Terms::new(before.dictionary.clone()),
+            reasoned: before.dataset.base().clone(),
+            budget: setup.budget(options.timeout, &options.cancel),
+            warnings: Warnings::default(),
+            started: Instant::now(),
+            reasoning: Duration::ZERO,
+        }
+    }
+
+    /// Asserts the documents. With a `graph`, they must have triples only, and those go there.
+    pub fn insert(&mut self, documents: Vec<Document>, graph: Option<Id>) -> Result<()> {
+        let mut graphs = Graphs::default();
+        for mut document in documents {
+            self.warnings.skipped(&document);
+            for (name, iri) in std::mem::take(&mut document.prefixes) {
+                if self.state.prefixes.would_learn(&name, &iri) {
+                    Arc::make_mut(&mut self.state.prefixes).declare(&name, &iri);
+                }
+            }
+            for (name, triples) in
+                document.intern(self.terms.dictionary_mut(), &mut self.state.blank_nodes)?
+            {
+                graphs.entry(name).or_default().extend(triples);
+            }
+        }
+        retarget(graphs, graph)?.for_each(|(name, triples)| self.assert(name, triples));
+        Ok(())
+    }
+
+    pub fn delete(&mut self, document: Document, graph: Option<Id>) -> Result<()> {
+        self.warnings.skipped(&document);
+        let (graphs, unknown) = document.look_up(self.terms.dictionary_mut());
+        self.warnings.absent(unknown);
+        for (name, triples) in retarget(graphs, graph)? {
+            self.warnings.retracting(name, &triples, &self.state, self.setup, &self.terms);
+            self.retract(name, triples);
+        }
+        Ok(())
+    }
+
+    /// The id of a graph's name, or of the default graph.
+    pub fn graph(&self, key: Option<&str>) -> Id {
+        key.map_or(NONE, |key| self.terms.intern(key))
+    }
+
+    pub fn has_graph(&self, graph: Id) -> bool {
+        graph == NONE || self.state.dataset.graph(graph).is_some()
+    }
+
+    pub fn graph_names(&self) -> Vec<Id> {
+        self.state.dataset.graphs().map(|graph| graph.0).collect()
+    }
+
+    /// Retracts all of a graph's triples, and forgets the graph.
+    pub fn drop_graph(&mut self, graph: Id) {
+        self.retract(
+            graph,
+            self.state.dataset.graph(graph).map(Store::to_facts).unwrap_or_default(),
+        );
+        self.state.dataset.drop_graph(graph);
+    }
+
+    pub fn has_rules(&self, name: &str) -> bool {
+        self.state.documents.contains_key(name)
+    }
+
+    pub(super) fn assert(&mut self, graph: Id, triples: Facts) {
+        self.state.dataset.insert(graph, triples, &self.setup.threads);
+    }
+
+    pub(super) fn retract(&mut self, graph: Id, triples: Facts) {
+        self.state.dataset.remove(graph, triples, &self.setup.threads);
+    }
+
+    pub fn put_rules(&mut self, name: &str, text: &str) -> Result<()> {
+        let prefixes = self.state.prefixes.clone();
+        self.set_rules(name, text, &prefixes)
+    }
+
+    /// `prefixes` are those that the text may use without declaring them.
+    pub(super) fn set_rules(
+        &mut self,
+        name: &str,
+        text: &str,
+        prefixes: &Arc<Prefixes>,
+    ) -> Result<()> {
+        if name.is_empty()
+            || name.len() > 200
+            || name.contains(|c: char| c.is_control() || c == '/')
+        {
+            return Err(Error::input(
+                "the name of a rule document has 1 to 200 bytes, and no slash or control character",
+            ));
+        }
+        let rules = parse(Source { name, text, prefixes, is_built_in: false }, &self.terms)?;
+        Arc::make_mut(&mut self.state.documents)
+            .insert(name.into(), Arc::new(RuleDocument { text: text.into(), rules }));
+        self.recompile()
+    }
+
+    pub fn delete_rules(&mut self, name: &str) -> Result<()> {
+        let removed = Arc::make_mut(&mut self.state.documents).remove(name);
+        removed.ok_or_else(|| {
+            Error::new(ErrorKind::NotFound, format!("there is no rule document {name:?}"))
+        })?;
+        self.recompile()
+    }
+
+    fn recompile(&mut self) -> Result<()> {
+        let rules = self
+            .setup
+            .built_in
+            .iter()
+            .chain(self.state.documents.values().flat_map(|document| &document.rules));
+        let engine = Arc::new(Engine::new(Program::new(rules, &self.terms)));
+        let cx = self.setup.context(&self.terms, &self.state.prefixes, &self.budget);
+        self.state.reasoning = self.state.reasoning.reprogram(engine, &self.reasoned, cx)?;
+        Ok(())
+    }
+
+    /// Brings the closure up to date with the writes so far.
+    pub(super) fn reason(&mut self) -> Result<()> {
+        let (asserted, started) = (self.state.dataset.base(), Instant::now());
+        let (added, removed) = asserted.since(&self.reasoned, &self.setup.threads);
+        if !added.is_empty() || !removed.is_empty() {
+            let cx = self.setup.context(&self.terms, &self.state.prefixes, &self.budget);
+            self.state.reasoning = self
+                .state
+                .reasoning
+                .update(Change { asserted, added: &added, removed: &removed }, cx)?;
+            self.state.reasoning.closure.share_with(
+                asserted,
+                added.relations().chain(removed.relations()).map(|relation| relation.0),
+            );
+            self.reasoned = asserted.clone();
+            self.reasoning += started.elapsed();
+            self.warnings.schema(&added, &removed, &self.state, self.setup, &self.terms);
+        }
+        Ok(())
+    }
+
+    /// The report, and the state to publish if there is one.
+    pub(super) fn finish(mut self) -> Result<(Report, Option<State>)> {
+        self.reason()?;
+        self.budget.check()?;
+        let Self { setup, before, options, mut state, terms, .. } = self;
+        let violations = state.violations();
+        if options.require_consistent && violations > 0 {
+            let message = format!(
+                "the result would be inconsistent, with {violations} violations; nothing was written"
+            );
+            return Err(Error::new(ErrorKind::Inconsistent, message));
+        }
+        let changes = Changes { setup, before, after: &state };
+        let (asserted, inferred) = (changes.asserted(), changes.inferred());
+        let listed = options.dry_run.map(|limit| changes.list(limit, &terms));
+        let commits = options.dry_run.is_none()
+            && (asserted != Counts::default() || changes.touch_more_than_triples());
+        state.version += u64::from(commits);
+        state.inferred = state.inferred + inferred.added - inferred.removed;
+        let (version, warnings, elapsed) =
+            (state.version, self.warnings.finish(), self.started.elapsed());
+        let report = Report {
+            version,
+            asserted,
+            inferred,
+            violations,
+            warnings,
+            elapsed,
+            reasoning: self.reasoning,
+            changes: listed,
+        };
+        Ok((report, commits.then(|| State { dictionary: terms.commit(), ..state })))
+    }
+}
+
+/// Moves the default graph to `target`, if there is one.
+fn retarget(mut graphs: Graphs, target: Option<Id>) -> Result<impl Iterator<Item = (Id, Facts)>> {
+    if let Some(target) = target {
+        if graphs.keys().any(|&name| name != NONE && name != target) {
+            return Err(Error::input(
+                "the request names one graph, but its body has other named graphs; send it without graph= or default",
+            ));
+        }
+        let triples = graphs.remove(&NONE).unwrap_or_default();
+        graphs.entry(target).or_default().extend(triples);
+    }
+    Ok(graphs.into_iter().map(|(name, runs)| {
+        (name, runs.into_iter().map(|(id, pairs)| (id, Rows::of_pairs(pairs))).collect())
+    }))
+}

@@ -1,0 +1,118 @@
+//! Collects what a write ignores or cannot use, so that nothing is ignored silently.
+
+use super::Warning;
+use super::axioms::Review;
+use super::state::{Setup, State};
+use crate::eval::Selection;
+use crate::formats::Document;
+use crate::store::{Fact, Facts, Store, first, second};
+use crate::terms::{Id, Terms};
+
+const MOST_EXAMPLES: usize = 10;
+
+/// A kind of warning: its name and its meaning.
+pub type Kind = (&'static str, &'static str);
+
+const SKIPPED: Kind = ("skipped-statement", "bad statements were skipped, as lenient parsing asks");
+const ONLY_INFERRED: Kind = (
+    "only-inferred",
+    "these triples are inferred, not asserted, so retracting them changes nothing; /explain shows what they follow from",
+);
+const OTHER_GRAPH: Kind = (
+    "other-graph",
+    "these triples are asserted in another graph than the one that the request names, and stay",
+);
+const ABSENT: Kind =
+    ("not-asserted", "these triples are not asserted, so retracting them changes nothing");
+
+#[derive(Default)]
+pub struct Warnings(Vec<Warning>);
+
+impl Warnings {
+    fn of(&mut self, (kind, message): Kind) -> &mut Warning {
+        let place = self.0.iter().position(|warning| warning.kind == kind).unwrap_or_else(|| {
+            self.0.push(Warning { kind, message, count: 0, examples: Vec::new() });
+            self.0.len() - 1
+        });
+        &mut self.0[place]
+    }
+
+    pub fn note(&mut self, kind: Kind, triple: [Id; 3], terms: &Terms) {
+        let warning = self.of(kind);
+        warning.count += 1;
+        if warning.examples.len() < MOST_EXAMPLES {
+            warning.examples.push(triple.map(|id| terms.ntriples(id)).join(" "));
+        }
+    }
+
+    pub fn skipped(&mut self, document: &Document) {
+        if document.skipped_count > 0 {
+            let warning = self.of(SKIPPED);
+            warning.count += document.skipped_count;
+            warning.examples.extend(document.skipped.iter().map(ToString::to_string));
+        }
+    }
+
+    /// Notes triples to retract that have a term which the store has never seen.
+    pub fn absent(&mut self, count: usize) {
+        if count > 0 {
+            self.of(ABSENT).count += count;
+        }
+    }
+
+    /// Notes those of the triples to retract that the graph does not have.
+    pub fn retracting(
+        &mut self,
+        graph: Id,
+        triples: &Facts,
+        state: &State,
+        setup: &Setup,
+        terms: &Terms,
+    ) {
+        for (predicate, mut rows) in triples.clone().into_relations() {
+            rows.sort();
+            state
+                .dataset
+                .graph(graph)
+                .unwrap_or(&Store::default())
+                .sieve(predicate, &mut rows, false);
+            for triple in rows.pairs.into_iter().map(|row| [first(row), predicate, second(row)]) {
+                let kind = match Fact::triple(triple) {
+                    fact if state.dataset.base().contains(&fact) => OTHER_GRAPH,
+                    fact if state.reasoning.closure.contains(&fact)
+                        && state.view(setup, Selection::All).shows(triple) =>
+                    {
+                        ONLY_INFERRED
+                    }
+                    _ => ABSENT,
+                };
+                self.note(kind, triple, terms);
+            }
+        }
+    }
+
+    /// Notes what is wrong with the axioms that a write touched.
+    pub fn schema(
+        &mut self,
+        added: &Store,
+        removed: &Store,
+        state: &State,
+        setup: &Setup,
+        terms: &Terms,
+    ) {
+        Review {
+            warnings: self,
+            added,
+            removed,
+            closure: &state.reasoning.closure,
+            ruleset: setup.options.ruleset,
+            vocabulary: &setup.vocabulary,
+            terms,
+        }
+        .run();
+    }
+
+    pub fn finish(self) -> Vec<Warning> {
+        self.0
+    }
+}

@@ -1,0 +1,154 @@
+//! Deletion by delete-and-rederive, with two guards against its bad cases.
+//!
+//! A fact that has lost a derivation is first given the chance to prove itself from asserted facts
+//! (`survive`), so a deletion stops at a hub or a cycle that has other support. And when a deletion
+//! reaches so much that starting afresh is cheaper, it says so.
+
+use super::Meter;
+use super::closure::Closure;
+use super::derive::derive;
+use super::maintain::{Maintenance, Status};
+use super::survive::Survivors;
+use crate::error::Result;
+use crate::store::{Facts, Order, Relation, Rows, Store, sort_unique};
+use crate::terms::Id;
+
+/// Checking a fact costs about as much as deriving this many. Giving up at one in this many facts
+/// of the store would waste a whole recomputation, so the share is smaller still.
+const DOUBTED_SHARE: usize = 24;
+
+/// Small deletions never give up.
+const ALWAYS_DOUBTED: usize = 200;
+
+impl Maintenance<'_> {
+    /// Removes what no longer follows, given that the `doubted` facts have lost a derivation, and
+    /// inserts those of `hopeful` that now have one. Returns false, leaving the store unusable, if
+    /// recomputing the closure is cheaper.
+    pub fn delete(&mut self, doubted: Facts, hopeful: Facts) -> Result<bool> {
+        self.delete_with(doubted, Store::default(), hopeful)
+    }
+
+    /// The same, where `gone` are facts of the store that are to go whatever derives them.
+    pub fn delete_with(
+        &mut self,
+        mut doubted: Facts,
+        mut gone: Store,
+        mut hopeful: Facts,
+    ) -> Result<bool> {
+        if doubted.is_empty() && gone.is_empty() && hopeful.is_empty() {
+            return Ok(true);
+        }
+        let (old, threads) = (self.store.clone(), self.cx.threads);
+        let allowance = if self.is_from_scratch {
+            usize::MAX
+        } else {
+            old.len() / DOUBTED_SHARE + ALWAYS_DOUBTED
+        };
+        let mut survivors = Survivors::new(allowance);
+        let mut deleted = Store::default();
+        self.store.remove(&gone, threads);
+        loop {
+            let Some(doomed) = self.doomed(doubted, &old, &mut survivors)? else {
+                return Ok(false);
+            };
+            hopeful.append(doomed.clone());
+            let mut delta = Store::new(doomed, threads);
+            self.store.remove(&delta, threads);
+            delta.add(&std::mem::take(&mut gone), threads);
+            if delta.is_empty() {
+                break;
+            }
+            deleted.add(&delta, threads);
+            let mut triggers = self.engine.triggers(&delta);
+            triggers.retain(|trigger| self.status[trigger.0] != Status::Off);
+            let tasks = self.tasks(&triggers, [&self.store, &delta, &old]);
+            doubted =
+                derive(self.cx, &tasks, delta.len(), &|id, rows| self.store.sieve(id, rows, true))?;
+            // A predicate that is no longer transitive may lose any of its pairs.
+            doubted.append(
+                self.declared_transitive(&delta)
+                    .into_iter()
+                    .filter_map(|id| Some((id, self.store.get(id)?.rows())))
+                    .collect(),
+            );
+            self.cx.budget.check()?;
+        }
+        // Transitive predicates must be closed again before anything is inserted.
+        let mut reclosed = self.reclose(&deleted)?;
+        self.add_closed(&mut reclosed)?;
+        let Some(rederived) = survivors.derivable(self, hopeful)? else { return Ok(false) };
+        drop(old);
+        self.rounds(reclosed, None)?;
+        self.insert(rederived).map(|()| true)
+    }
+
+    /// The doubted facts that find no proof, and for transitive predicates all pairs that a path
+    /// through one of them joins and that find none either.
+    fn doomed(
+        &self,
+        doubted: Facts,
+        old: &Store,
+        survivors: &mut Survivors,
+    ) -> Result<Option<Facts>> {
+        let Some(doomed) = survivors.unproved(self, doubted)? else { return Ok(None) };
+        let (mut all, mut joined) = (Facts::default(), Facts::default());
+        for (id, rows) in doomed.into_relations() {
+            if let Some(closed) =
+                old.get(id).filter(|_| self.applies(&self.engine.transitive, id, old))
+            {
+                let closure = Closure {
+                    closed,
+                    order: Order::Subject,
+                    only_new: false,
+                    most: survivors.allowance(),
+                };
+                let Some(mut pairs) = closure.through(&rows.pairs, &Meter::new(self.cx.budget))
+                else {
+                    return self.cx.budget.outcome().map(|()| None);
+                };
+                pairs.retain(|pair| rows.pairs.binary_search(pair).is_err());
+                joined.rows(id).pairs = pairs;
+            }
+            all.rows(id).append(rows);
+        }
+        Ok(survivors.unproved(self, joined)?.map(|joined| {
+            all.append(joined);
+            all
+        }))
+    }
+
+    /// The deleted pairs of transitive predicates that the remaining pairs still join.
+    fn reclose(&self, deleted: &Store) -> Result<Store> {
+        let transitive = deleted
+            .relations()
+            .filter(|&(id, _)| self.applies(&self.engine.transitive, id, &self.store));
+        let reclose = |(id, lost): (Id, &Relation)| {
+            let remaining = self.store.get(id)?;
+            // Only nodes that lost a pair can lack one. Their remaining pairs are taken out and put
+            // back as new edges, from whichever end has fewer.
+            let rows_of = |order: Order| {
+                let mut cursor = remaining.by(order).cursor();
+                lost.groups(order).map(move |(node, _)| cursor.starting_with(node))
+            };
+            let order = [Order::Subject, Order::Object]
+                .into_iter()
+                .min_by_key(|&order| rows_of(order).map(|rows| rows.len()).sum::<usize>())?;
+            let edges: Vec<u64> = rows_of(order)
+                .flat_map(|rows| remaining.by(order).cursor().slices(rows).flatten().copied())
+                .collect();
+            let turned = |pairs: &[u64]| {
+                let mut pairs = pairs.iter().map(|&pair| order.turn(pair)).collect();
+                sort_unique(&mut pairs);
+                Rows::of_pairs(pairs)
+            };
+            let mut closed = remaining.clone();
+            closed.remove(&Relation::new(&turned(&edges)));
+            let closure = Closure { closed: &closed, order, only_new: true, most: usize::MAX };
+            let mut rows = turned(&closure.through(&edges, &Meter::new(self.cx.budget))?);
+            remaining.sieve(&mut rows, false);
+            Some((id, Relation::new(&rows)))
+        };
+        let reclosed = transitive.filter_map(reclose).collect();
+        self.cx.budget.outcome().map(|()| reclosed)
+    }
+}

@@ -1,0 +1,264 @@
+//! Brings negations and aggregates up to date, one at a time in the order of their strata. Each
+//! compares the store with the snapshot it last saw, and turns the difference into facts to delete
+//! and insert, which the positive clauses then carry on.
+
+use super::derive::{Task, derive};
+use super::maintain::{Maintenance, Status};
+use super::{Accumulator, Join, Meter, Plan, Scope, Sources};
+use crate::compile::{Aggregation, Gate, Node, Strata};
+use crate::datalog::{Arg, Atom};
+use crate::error::{Error, ErrorKind, Result};
+use crate::store::{Fact, Facts, Order, Store, first};
+use crate::terms::id::{self, Id, NONE};
+use crate::terms::{Map, vocabulary::TYPE};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// How often gates that feed the schema may run before a cycle is taken to be real.
+const PROVISIONAL_PASSES: usize = 4;
+
+/// A stratified program settles in a pass or two. This stops one that does not settle at all.
+const MOST_PASSES: usize = 1000;
+
+enum Outcome {
+    Current,
+    Updated,
+    /// Recomputing the closure is cheaper.
+    GaveUp,
+}
+
+impl Maintenance<'_> {
+    /// Runs the gates until none has work. `known` are the strata of an earlier closure. Returns the
+    /// strata, or `None` if recomputing the closure is cheaper.
+    pub fn settle(&mut self, known: Option<(&Arc<Strata>, &Store)>) -> Result<Option<Arc<Strata>>> {
+        let program = &self.engine.program;
+        let mut known = known.map(|(strata, store)| (strata.clone(), store.clone()));
+        if program.gates.is_empty() {
+            return Ok(Some(known.unwrap_or_default().0));
+        }
+        for pass in 0..MOST_PASSES {
+            let current = known.filter(|(strata, seen)| {
+                !strata.schema.iter().any(|&node| has_changed(node, &self.store, seen))
+            });
+            let strata = current
+                .map_or_else(|| Arc::new(Strata::new(program, &self.store)), |known| known.0);
+            known = Some((strata.clone(), self.store.clone()));
+            let cycle = strata
+                .cycle(program, self.cx.terms, self.cx.prefixes)
+                .map(|text| Error::new(ErrorKind::BadRules, text));
+            if let Some(cycle) =
+                cycle.as_ref().filter(|_| !strata.is_provisional || pass >= PROVISIONAL_PASSES)
+            {
+                return Err(cycle.clone());
+            }
+            let mut is_settled = true;
+            for &gate in &strata.order {
+                match self.run_gate(gate)? {
+                    Outcome::Current => {}
+                    Outcome::Updated => is_settled = false,
+                    Outcome::GaveUp => return Ok(None),
+                }
+            }
+            if is_settled {
+                return cycle.map_or(Ok(Some(strata)), Err);
+            }
+        }
+        let message = "the rules cannot be stratified: a negation or aggregate keeps changing which terms are in use, and so its own input";
+        Err(Error::new(ErrorKind::BadRules, message))
+    }
+
+    fn run_gate(&mut self, gate: Gate) -> Result<Outcome> {
+        let seen = self.frozen.insert(gate, self.store.clone());
+        let (doubted, gone, hopeful, new) = match gate {
+            Gate::Negation(clause) => {
+                let (doubted, hopeful) = self.negation(clause, seen.as_ref())?;
+                (doubted, Facts::default(), hopeful, Facts::default())
+            }
+            Gate::Aggregation(number) => {
+                let (gone, new) =
+                    self.aggregation(&self.engine.program.aggregations[number], seen.as_ref())?;
+                (Facts::default(), gone, Facts::default(), new)
+            }
+        };
+        drop(seen);
+        let mut is_current = [&doubted, &gone, &hopeful, &new].iter().all(|facts| facts.is_empty());
+        if !self.delete_with(doubted, Store::new(gone, self.cx.threads), hopeful)? {
+            return Ok(Outcome::GaveUp);
+        }
+        self.insert(new)?;
+        if let Gate::Negation(clause) = gate {
+            let overdue = self.release(clause)?;
+            is_current &= overdue.is_empty();
+            self.insert(overdue)?;
+        }
+        Ok(if is_current { Outcome::Current } else { Outcome::Updated })
+    }
+
+    /// The heads that may have ceased to follow, and those that may have begun to.
+    fn negation(&self, number: usize, seen: Option<&Store>) -> Result<(Facts, Facts)> {
+        let Some(seen) = seen.filter(|_| self.status[number] != Status::Off) else {
+            return Ok(Default::default());
+        };
+        let negated =
+            self.engine.program.clauses[number].body.negations().flat_map(|body| &body.atoms);
+        let (added, removed) = self.changes(negated, seen);
+        let heads = |seed: &Store, before: &Store, is_stored: bool| {
+            let sources = Sources { before, seed, ..self.sources(number, &self.store) };
+            let plans = if seed.is_empty() { &[] } else { self.engine.negated(number) };
+            let tasks: Vec<_> = plans.iter().map(|plan| self.task(number, plan, sources)).collect();
+            derive(self.cx, &tasks, seed.len(), &|id, rows| self.store.sieve(id, rows, is_stored))
+        };
+        Ok((heads(&added, &self.store, true)?, heads(&removed, seen, false)?))
+    }
+
+    /// Switches the clause on, and returns what it would have derived had it been on all along.
+    fn release(&mut self, clause: usize) -> Result<Facts> {
+        let status = std::mem::replace(&mut self.status[clause], Status::On);
+        let sources = self.sources(clause, &self.store);
+        let absent = |id, rows: &mut _| self.store.sieve(id, rows, false);
+        match status {
+            Status::On => Ok(Facts::default()),
+            Status::Off => derive(
+                self.cx,
+                &[self.task(clause, self.engine.whole(clause), sources)],
+                0,
+                &absent,
+            ),
+            Status::Held => {
+                let atoms = &self.engine.program.clauses[clause].body.atoms;
+                let read = self.backlog.relations().filter(|&(id, _)| reads(atoms.iter(), id));
+                let read = read.map(|(id, relation)| (id, relation.rows())).collect();
+                let seed = &Store::sieved(read, self.cx.threads, |id, rows| {
+                    self.store.sieve(id, rows, true)
+                });
+                let triggers =
+                    self.engine.triggers(seed).into_iter().filter(|trigger| trigger.0 == clause);
+                let tasks: Vec<_> = triggers
+                    .map(|trigger| {
+                        self.task(clause, self.engine.seeded(trigger), Sources { seed, ..sources })
+                    })
+                    .collect();
+                derive(self.cx, &tasks, seed.len(), &absent)
+            }
+        }
+    }
+
+    /// The rows to remove and the rows to add.
+    fn aggregation(
+        &self,
+        aggregation: &Aggregation,
+        seen: Option<&Store>,
+    ) -> Result<(Facts, Facts)> {
+        let Aggregation { relation, aggregate, origin } = aggregation;
+        let (width, meter) = (origin.variables.len(), Meter::new(self.cx.budget));
+        let sources = Sources { view: self.users_view(), ..Sources::of(&self.store) };
+        let join = Join::new(sources, self.cx.terms, &meter);
+        let key = Atom::helper(*relation, aggregate.groups.iter().map(|&var| Arg::Var(var)));
+        let stored = self.store.get(*relation);
+        let mut groups: Map<Fact, Vec<Accumulator<'_>>> = Map::default();
+        let mut gather = |row: &[Id]| {
+            let scope = Scope { terms: self.cx.terms, row, host: None, budget: self.cx.budget };
+            let folds = groups
+                .entry(key.fact(row))
+                .or_insert_with(|| aggregate.folds.iter().map(Accumulator::new).collect());
+            folds.iter_mut().for_each(|fold| fold.add(&scope));
+            true
+        };
+        let mut old = Facts::default();
+        if let Some(seen) = seen.filter(|_| !self.is_from_scratch || stored.is_some()) {
+            let plan = Plan::new(aggregate.body.clone(), width, key.vars(), aggregate.body.vars());
+            for group in self.touched_groups(aggregation, &key, seen)?.rows(*relation).iter() {
+                let mut row = vec![NONE; width];
+                key.unify(*relation, &group, &mut row);
+                join.run(&plan, &mut row, &mut gather);
+                let mut pattern = group;
+                pattern.resize(aggregate.outputs.len().max(2), NONE);
+                let _ = stored.map(|rows| {
+                    rows.matches::<()>(&pattern, |row| {
+                        ControlFlow::Continue(old.rows(*relation).push(row))
+                    })
+                });
+            }
+        } else {
+            join.run(
+                &Plan::new(aggregate.body.clone(), width, [], aggregate.body.vars()),
+                &mut vec![NONE; width],
+                &mut gather,
+            );
+        }
+        self.cx.budget.outcome()?;
+        let row_of = |(group, folds): (Fact, Vec<Accumulator<'_>>)| {
+            let results = folds
+                .into_iter()
+                .map(|fold| {
+                    fold.finish(&Scope {
+                        terms: self.cx.terms,
+                        row: &[],
+                        host: None,
+                        budget: self.cx.budget,
+                    })
+                })
+                .collect::<Option<Vec<Id>>>()?;
+            Some(Fact::new(
+                *relation,
+                group.row.into_iter().take(aggregate.groups.len()).chain(results),
+            ))
+        };
+        let new = Store::new(groups.into_iter().filter_map(row_of).collect(), self.cx.threads);
+        let (added, removed) = new.changes_since(&Store::new(old, self.cx.threads), *relation);
+        Ok((
+            [(*relation, removed)].into_iter().collect(),
+            [(*relation, added)].into_iter().collect(),
+        ))
+    }
+
+    /// The groups, as rows of `key`, that have gained or lost a match since `seen`.
+    fn touched_groups(&self, aggregation: &Aggregation, key: &Atom, seen: &Store) -> Result<Facts> {
+        let body = &aggregation.aggregate.body;
+        let (added, removed) = self.changes(body.atoms.iter(), seen);
+        let plan = |seed| {
+            Plan::new(body.clone(), aggregation.origin.variables.len(), [], key.vars()).seeded(seed)
+        };
+        let plans: Vec<Plan> = (0..body.atoms.len()).map(plan).collect();
+        let mut tasks = Vec::new();
+        for (seed, store) in [(&added, &self.store), (&removed, seen)]
+            .into_iter()
+            .filter(|(seed, _)| !seed.is_empty())
+        {
+            let sources = Sources { seed, view: self.users_view(), ..Sources::of(store) };
+            tasks.extend(plans.iter().map(|plan| Task::Join { plan, head: key, sources }));
+        }
+        derive(self.cx, &tasks, added.len() + removed.len(), &|_, _| {})
+    }
+
+    /// The facts added and removed since `seen`, in the relations that the atoms read.
+    fn changes<'b>(
+        &self,
+        atoms: impl Iterator<Item = &'b Atom> + Clone,
+        seen: &Store,
+    ) -> (Store, Store) {
+        let (mut added, mut removed) = (Facts::default(), Facts::default());
+        for id in self.store.touched_since(seen).into_iter().filter(|&id| reads(atoms.clone(), id))
+        {
+            (*added.rows(id), *removed.rows(id)) = self.store.changes_since(seen, id);
+        }
+        (Store::new(added, self.cx.threads), Store::new(removed, self.cx.threads))
+    }
+}
+
+fn reads<'a>(mut atoms: impl Iterator<Item = &'a Atom>, relation: Id) -> bool {
+    atoms.any(|atom| {
+        atom.relation.constant().map_or(!id::is_helper(relation), |named| named == relation)
+    })
+}
+
+fn has_changed(node: Node, store: &Store, seen: &Store) -> bool {
+    match (store.get(node.relation), seen.get(node.relation)) {
+        (Some(now), Some(then)) if std::ptr::eq(now, then) => false,
+        (Some(now), Some(then)) if node.relation == TYPE && node.key != NONE => {
+            let (added, removed) = now.by(Order::Object).changes_since(then.by(Order::Object));
+            added.iter().chain(&removed).any(|&row| first(row) == node.key)
+        }
+        (now, then) => now.is_some() || then.is_some(),
+    }
+}

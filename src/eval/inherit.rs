@@ -1,0 +1,125 @@
+//! `r(k, z) :- r(k, y), e(y, z)` for a transitive `e`: class membership under subclassing, and
+//! replacement under `owl:sameAs`.
+//!
+//! If `y` is a successor of another `y'` of the same `k`, all that it leads to comes from `y'` too.
+//! Skipping such a `y` makes a clique of n cost n per `k`, where a join costs n².
+
+use super::Meter;
+use super::adjacency::Adjacency;
+use super::derive::Sink;
+use crate::compile::Inherit;
+use crate::store::{Order, Relation, Store, Tree, first, flip, pair, second, sort_unique};
+use crate::terms::{Id, Set};
+use std::cmp::Reverse;
+use std::ops::Range;
+
+/// The work on one relation.
+pub struct Spread<'a> {
+    relation: Id,
+    kept: Order,
+    /// The pairs (k, y) that are new, or whose y has new edges.
+    seeds: Tree<u64>,
+    edges: &'a Tree<u64>,
+}
+
+impl<'a> Spread<'a> {
+    /// The work that `delta` causes, where `store` has it already. `skipped` is a relation that
+    /// other rules take care of.
+    pub fn all(shape: &Inherit, delta: &Store, store: &'a Store, skipped: Option<Id>) -> Vec<Self> {
+        let Some(edges) = store.get(shape.edges).map(|edges| edges.by(shape.from)) else {
+            return Vec::new();
+        };
+        let sources: Set<Id> = delta
+            .get(shape.edges)
+            .iter()
+            .flat_map(|new| new.groups(shape.from))
+            .map(|group| group.0)
+            .collect();
+        let touched = if sources.is_empty() { delta } else { store };
+        let relations: Vec<(Id, &Relation)> = match shape.relation {
+            Some(id) => touched.get(id).map(|relation| (id, relation)).into_iter().collect(),
+            None => touched.partitions().collect(),
+        };
+        let spread = |(id, relation): (Id, &Relation)| {
+            let mut seeds = delta.get(id).map(|new| new.by(shape.kept).clone()).unwrap_or_default();
+            if !sources.is_empty() && seeds.len() < relation.len() {
+                seeds.add(&Tree::new(&ending_in(relation, shape.kept, &sources)));
+            }
+            (!seeds.is_empty()).then_some(Self { relation: id, kept: shape.kept, seeds, edges })
+        };
+        relations.into_iter().filter(|(id, _)| Some(*id) != skipped).filter_map(spread).collect()
+    }
+
+    pub(super) fn run(&self, meter: &Meter<'_>, sink: &mut Sink<'_>) -> bool {
+        let mut graph = Adjacency::new(self.edges);
+        let rows = 0..self.seeds.len();
+        if meter.splits(rows.len()) {
+            meter.share(rows, |block| self.block(block, &mut graph, meter, sink))
+        } else {
+            self.block(rows, &mut graph, meter, sink)
+        }
+    }
+
+    fn block(
+        &self,
+        rows: Range<usize>,
+        graph: &mut Adjacency<'_>,
+        meter: &Meter<'_>,
+        sink: &mut Sink<'_>,
+    ) -> bool {
+        let mut seeds = self.seeds.cursor().slices(rows).flatten().peekable();
+        let mut starts: Vec<(u32, Range<usize>)> = Vec::new();
+        let mut reached: Vec<u32> = Vec::new();
+        while let Some(kept) = seeds.peek().map(|&&seed| first(seed)) {
+            starts.clear();
+            while let Some(&seed) = seeds.next_if(|&&seed| first(seed) == kept) {
+                let node = graph.number(second(seed));
+                starts.push((node, graph.successors(node)));
+            }
+            starts.sort_unstable_by_key(|start| Reverse(start.1.len()));
+            graph.unmark_all();
+            reached.clear();
+            for (node, successors) in &starts {
+                if !graph.is_marked(*node) {
+                    for place in successors.clone() {
+                        let target = graph.targets[place];
+                        reached.extend(graph.mark(target).then_some(target));
+                    }
+                }
+            }
+            // The seeds themselves are no news.
+            graph.unmark_all();
+            starts.iter().for_each(|start| _ = graph.mark(start.0));
+            let mut news = reached
+                .iter()
+                .filter(|&&node| !graph.is_marked(node))
+                .map(|&node| graph.ids[node as usize]);
+            if !meter.spend(starts.len() + reached.len())
+                || !news.all(|id| sink.push(self.relation, self.kept.turn(pair(kept, id))))
+            {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+/// The relation's pairs (k, y) with y among `ends`, in order.
+fn ending_in(relation: &Relation, kept: Order, ends: &Set<Id>) -> Vec<u64> {
+    if relation.len() < ends.len() * 8 {
+        return relation
+            .by(kept)
+            .iter()
+            .copied()
+            .filter(|&row| ends.contains(&second(row)))
+            .collect();
+    }
+    let mut cursor = relation.by(kept.other()).cursor();
+    let mut pairs = Vec::new();
+    for &end in ends {
+        let rows = cursor.starting_with(end);
+        pairs.extend(cursor.slices(rows).flatten().map(|&row| flip(row)));
+    }
+    sort_unique(&mut pairs);
+    pairs
+}

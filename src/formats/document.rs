@@ -1,0 +1,189 @@
+//! A parsed upload. Each parsing thread numbers terms for itself, so parsing shares nothing, holds
+//! no lock and leaves no trace; only the transaction that takes the document meets the dictionary.
+
+use crate::error::{Error, Result};
+use crate::terms::id::{NONE, first, pair, second};
+use crate::terms::{Dictionary, Id, Map, Parts, hash};
+use hashbrown::HashTable;
+use oxrdf::{GraphNameRef, QuadRef, TermRef};
+use std::ops::Range;
+
+/// By graph name, runs of packed subjects and objects, each with its predicate. `NONE` is the default graph.
+pub type Graphs = Map<Id, Vec<(Id, Vec<u64>)>>;
+
+/// RDF that has been parsed and is ready to be inserted or deleted.
+#[derive(Clone, Default)]
+pub struct Document {
+    pub(super) parts: Vec<Part>,
+    pub(crate) prefixes: Vec<(String, String)>,
+    /// Why each of the first statements that lenient parsing left out was bad.
+    pub(crate) skipped: Vec<Error>,
+    pub(crate) skipped_count: usize,
+}
+
+/// What one thread parsed. Its terms are numbered from 1, as 0 is the default graph.
+#[derive(Clone)]
+pub(super) struct Part {
+    text: String,
+    entries: Vec<Entry>,
+    index: HashTable<u32>,
+    /// Subjects and objects by graph and predicate.
+    triples: Map<(u32, u32), Vec<u64>>,
+    /// For each chunk parsed here, its number and the terms first seen in it.
+    chunks: Vec<(usize, Range<usize>)>,
+    scratch: String,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    end: usize,
+    hash: u32,
+    /// The key is known to be valid N-Triples for this very term.
+    plain: bool,
+}
+
+impl Default for Part {
+    fn default() -> Self {
+        Self {
+            text: String::new(),
+            entries: vec![Entry { end: 0, hash: 0, plain: false }],
+            index: HashTable::new(),
+            triples: Map::default(),
+            chunks: Vec::new(),
+            scratch: String::new(),
+        }
+    }
+}
+
+impl Part {
+    fn key(&self, term: usize) -> &str {
+        &self.text[self.entries[term - 1].end..self.entries[term].end]
+    }
+
+    fn find(&self, key: &str, hash: u32) -> Option<u32> {
+        self.index.find(spread(hash), |&term| self.key(term as usize) == key).copied()
+    }
+
+    fn add(&mut self, key: &str, hash: u32, plain: bool) -> u32 {
+        let term = self.entries.len() as u32;
+        self.text.push_str(key);
+        self.entries.push(Entry { end: self.text.len(), hash, plain });
+        self.index
+            .insert_unique(spread(hash), term, |&term| spread(self.entries[term as usize].hash));
+        term
+    }
+
+    /// The number of the term that `token` spells, unless it fails `is_plain`, which is asked once.
+    #[inline]
+    pub fn token(&mut self, token: &str, is_plain: impl FnOnce(&str) -> bool) -> Option<u32> {
+        let hash = hash(token.as_bytes());
+        let Some(term) = self.find(token, hash) else {
+            return is_plain(token).then(|| self.add(token, hash, true));
+        };
+        let entry = &mut self.entries[term as usize];
+        entry.plain = entry.plain || is_plain(token);
+        entry.plain.then_some(term)
+    }
+
+    fn term(&mut self, term: TermRef<'_>) -> u32 {
+        let mut key = std::mem::take(&mut self.scratch);
+        key.clear();
+        Parts::from_term(term).push_key(&mut key);
+        let hash = hash(key.as_bytes());
+        let term = self.find(&key, hash).unwrap_or_else(|| self.add(&key, hash, false));
+        self.scratch = key;
+        term
+    }
+
+    pub fn push(&mut self, [s, p, o]: [u32; 3], graph: u32) {
+        self.triples.entry((graph, p)).or_default().push(pair(s, o));
+    }
+
+    pub fn push_quad(&mut self, quad: QuadRef<'_>) {
+        let triple =
+            [quad.subject.into(), quad.predicate.into(), quad.object].map(|term| self.term(term));
+        let graph = match quad.graph_name {
+            GraphNameRef::NamedNode(name) => self.term(name.into()),
+            GraphNameRef::BlankNode(name) => self.term(name.into()),
+            GraphNameRef::DefaultGraph => 0,
+        };
+        self.push(triple, graph);
+    }
+
+    pub fn end_chunk(&mut self, number: usize) {
+        let start = self.chunks.last().map_or(1, |chunk| chunk.1.end);
+        self.chunks.push((number, start..self.entries.len()));
+    }
+}
+
+/// The table takes its bucket from a hash's low bits and its tag from the high ones.
+fn spread(hash: u32) -> u64 {
+    pair(hash, hash)
+}
+
+impl Document {
+    /// Adds the terms to the dictionary. Each blank node label gets a node that is new to the
+    /// store, numbered by `blank_nodes`.
+    pub(crate) fn intern(
+        self,
+        dictionary: &mut Dictionary,
+        blank_nodes: &mut u64,
+    ) -> Result<Graphs> {
+        let sizes = || self.parts.iter().map(|part| part.entries.len());
+        dictionary.check_room(sizes().sum())?;
+        dictionary.grow_to(sizes().max().unwrap_or(0));
+        let mut labels: Map<String, Id> = Map::default();
+        let (graphs, _) = self.resolve(|key, hash| {
+            if !key.starts_with('_') {
+                return dictionary.intern_hashed(key, hash);
+            }
+            *labels.entry_ref(key).or_insert_with(|| dictionary.intern(&fresh_blank(blank_nodes)))
+        });
+        Ok(graphs)
+    }
+
+    /// The triples whose terms the dictionary knows, with blank node labels taken as the store's
+    /// own, and the number of the other triples.
+    pub(crate) fn look_up(self, dictionary: &Dictionary) -> (Graphs, usize) {
+        self.resolve(|key, _| dictionary.find(key).unwrap_or(NONE))
+    }
+
+    /// Terms are resolved in the order of the input, whichever thread saw them, so that the same
+    /// input always gives the same ids, labels and order of results.
+    fn resolve(self, mut id_of: impl FnMut(&str, u32) -> Id) -> (Graphs, usize) {
+        let mut ids = vec![vec![NONE]; self.parts.len()];
+        let mut chunks = Vec::new();
+        for (owner, part) in self.parts.iter().enumerate() {
+            chunks.extend(part.chunks.iter().map(|(number, terms)| (number, owner, terms.clone())));
+        }
+        chunks.sort_unstable_by_key(|chunk| chunk.0);
+        for (_, owner, terms) in chunks {
+            let part = &self.parts[owner];
+            ids[owner].extend(terms.map(|term| id_of(part.key(term), part.entries[term].hash)));
+        }
+        let (mut graphs, mut unknown) = (Graphs::default(), 0);
+        for (part, ids) in self.parts.into_iter().zip(ids) {
+            let id = |term: u32| ids[term as usize];
+            for ((graph, predicate), mut pairs) in part.triples {
+                let known = id(predicate) != NONE && (graph == 0 || id(graph) != NONE);
+                unknown += pairs.len();
+                pairs.retain_mut(|row| {
+                    *row = pair(id(first(*row)), id(second(*row)));
+                    known && first(*row) != NONE && second(*row) != NONE
+                });
+                unknown -= pairs.len();
+                if !pairs.is_empty() {
+                    graphs.entry(id(graph)).or_default().push((id(predicate), pairs));
+                }
+            }
+        }
+        (graphs, unknown)
+    }
+}
+
+/// The key of the next blank node. The prefix keeps a file's own `_:b1` from naming one by accident
+/// when the file is sent to be deleted.
+pub fn fresh_blank(count: &mut u64) -> String {
+    *count += 1;
+    format!("_:pn{count}")
+}

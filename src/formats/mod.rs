@@ -1,0 +1,21 @@
+//! Bytes to batches of triples, and terms back to bytes.
+
+mod chunks;
+mod decode;
+mod detect;
+mod document;
+mod format;
+mod parallel;
+mod read;
+mod scanner;
+mod statements;
+mod term_syntax;
+mod tracked;
+mod write;
+
+pub use decode::{read_text, too_large};
+pub use document::{Document, Graphs};
+pub use format::Format;
+pub use read::{ReadOptions, read};
+pub use term_syntax::Lexer;
+pub use write::{RdfWriter, push_json_string};

@@ -1,0 +1,79 @@
+//! The parameters of a request, from its URL and its form.
+
+use super::problem::{Outcome, Problem};
+use std::fmt::Display;
+use std::str::FromStr;
+
+/// Unknown parameters are ignored, as clients send their own. But a misspelling of one of these
+/// would commit a write that was meant not to be.
+const SAFEGUARDS: [&str; 2] = ["dry-run", "require-consistent"];
+
+#[derive(Default)]
+pub struct Params(Vec<(String, String)>);
+
+impl Params {
+    /// Adds the parameters of a URL's query or of a form.
+    pub fn extend(&mut self, encoded: &[u8]) -> Outcome {
+        let decode = |part: &[u8]| {
+            let spaced: Vec<u8> =
+                part.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect();
+            let decoded = percent_encoding::percent_decode(&spaced).decode_utf8().map(String::from);
+            decoded.map_err(|_| {
+                Problem::bad_request(
+                    "a parameter is not UTF-8 once its percent escapes are decoded",
+                )
+            })
+        };
+        for pair in encoded.split(|&byte| byte == b'&').filter(|pair| !pair.is_empty()) {
+            let mut parts = pair.splitn(2, |&byte| byte == b'=');
+            let (name, value) = (
+                decode(parts.next().unwrap_or_default())?,
+                decode(parts.next().unwrap_or_default())?,
+            );
+            let letters = |name: &'_ str| name.replace(['-', '_'], "").to_lowercase();
+            if let Some(meant) = SAFEGUARDS
+                .iter()
+                .find(|&&known| name.len() > 5 && known != name && letters(known) == letters(&name))
+            {
+                return Err(Problem::bad_request(format!(
+                    "there is no parameter {name:?}; write {meant}"
+                )));
+            }
+            self.0.push((name, value));
+        }
+        Ok(())
+    }
+
+    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.0.iter().filter(move |param| param.0 == name).map(|param| param.1.as_str())
+    }
+
+    pub fn get<'a>(&'a self, name: &'a str) -> Outcome<Option<&'a str>> {
+        let mut values = self.all(name);
+        match (values.next(), values.next()) {
+            (_, Some(_)) => {
+                Err(Problem::bad_request(format!("the parameter {name} is given more than once")))
+            }
+            (value, None) => Ok(value),
+        }
+    }
+
+    pub fn parse<T: FromStr<Err: Display>>(&self, name: &str) -> Outcome<Option<T>> {
+        let parse = |value: &str| {
+            value
+                .parse()
+                .map_err(|error| Problem::bad_request(format!("bad {name}={value:?}: {error}")))
+        };
+        self.get(name)?.map(parse).transpose()
+    }
+
+    pub fn flag(&self, name: &str) -> Outcome<bool> {
+        match self.get(name)?.map(str::to_lowercase).as_deref() {
+            None | Some("false" | "0") => Ok(false),
+            Some("true" | "1" | "") => Ok(true),
+            Some(other) => {
+                Err(Problem::bad_request(format!("bad {name}={other:?}: it is true or false")))
+            }
+        }
+    }
+}

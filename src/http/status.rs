@@ -1,0 +1,34 @@
+//! `/health` and `/stats`.
+
+use super::call::Call;
+use super::problem::Outcome;
+use super::reply::Reply;
+use serde_json::json;
+
+pub fn health(call: &mut Call, reply: &mut Reply) -> Outcome {
+    reply.json(&json!({"status": "ok", "version": call.snapshot().version()}))
+}
+
+pub fn stats(call: &mut Call, reply: &mut Reply) -> Outcome {
+    let snapshot = call.snapshot();
+    let state = &snapshot.state;
+    let (terms, triples) = (state.dictionary.bytes(), state.triple_bytes());
+    reply.json(&json!({
+        "version": state.version,
+        "asserted": snapshot.asserted(),
+        "inferred": snapshot.inferred(),
+        "rules": state.program().rules,
+        "violations": state.violations(),
+        "ruleset": snapshot.setup.options.ruleset.name(),
+        "graphs": state.dataset.named().count(),
+        "terms": state.dictionary.len(),
+        "partitions": state.reasoning.closure.partitions().count(),
+        "memory": {"dictionary_bytes": terms, "triple_bytes": triples, "resident_bytes": resident_bytes()},
+    }))
+}
+
+/// Known on Linux only.
+fn resident_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    Some(status.split_once("VmRSS:")?.1.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+}

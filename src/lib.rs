@@ -1,0 +1,52 @@
+//! Ponens is an RDF reasoner. It keeps the consequences of RDFS, OWL 2 RL and your own rules
+//! current on every insert and delete, and answers triple patterns and SPARQL.
+//!
+//! ```
+//! use ponens::{Database, Format, Options};
+//!
+//! let database = Database::new(Options::new())?;
+//! let turtle = "
+//!     @prefix : <http://example.org/> .
+//!     @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+//!     :Cat rdfs:subClassOf :Animal .
+//!     :tom a :Cat .";
+//! database.insert(database.parse(turtle.as_bytes(), Format::Turtle, None)?)?;
+//!
+//! let animals = database.snapshot().triples(None, Some("a"), Some(":Animal"))?;
+//! assert_eq!(animals[0][0], "<http://example.org/tom>");
+//! # Ok::<(), ponens::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+// Each module imports only from those above it.
+mod error;
+mod threads;
+
+mod terms;
+
+mod formats;
+
+mod store;
+
+mod datalog;
+
+mod compile;
+
+mod eval;
+
+mod sparql;
+
+mod database;
+
+mod http;
+
+mod cli;
+
+pub use cli::run as run_command_line;
+pub use database::{Counts, Database, Options, Report, Snapshot, Warning};
+pub use datalog::RuleSet;
+pub use error::{Error, ErrorKind};
+pub use formats::{Document, Format};
+pub use store::GraphMode;

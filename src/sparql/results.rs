@@ -1,0 +1,152 @@
+//! Writes query results as they are found. JSON, which nearly every client asks for, is written
+//! straight from the keys; the other formats go through their libraries.
+
+use super::Output;
+use crate::error::{Error, Result};
+use crate::formats::{Format, RdfWriter, push_json_string};
+use crate::terms::{Parts, Prefixes};
+use oxrdf::Variable;
+use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
+use std::io::Write;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ResultFormat {
+    Solutions(QueryResultsFormat),
+    Graph(Format),
+}
+
+pub struct ResultWriter<W: Write>(Stage<W>);
+
+enum Stage<W: Write> {
+    Waiting(W, QueryResultsFormat),
+    /// With each variable's name as the start of a JSON member.
+    Json {
+        out: W,
+        names: Vec<String>,
+        pending: String,
+        is_first: bool,
+    },
+    Library(WriterSolutionsSerializer<W>, Vec<Variable>),
+    Graph(RdfWriter<W>),
+    Done,
+}
+
+impl<W: Write> ResultWriter<W> {
+    pub fn new(out: W, format: ResultFormat, prefixes: &Prefixes) -> Result<Self> {
+        Ok(Self(match format {
+            ResultFormat::Solutions(format) => Stage::Waiting(out, format),
+            ResultFormat::Graph(format) => Stage::Graph(RdfWriter::new(out, format, prefixes)?),
+        }))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        match self.0 {
+            Stage::Json { mut out, pending, .. } => {
+                out.write_all((pending + "]}}\n").as_bytes())?
+            }
+            Stage::Library(serializer, _) => drop(serializer.finish()?),
+            Stage::Graph(writer) => drop(writer.finish()?),
+            Stage::Waiting(..) | Stage::Done => {}
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self) -> Result<(W, QueryResultsFormat)> {
+        match std::mem::replace(&mut self.0, Stage::Done) {
+            Stage::Waiting(out, format) => Ok((out, format)),
+            _ => Err(wrong_format()),
+        }
+    }
+}
+
+fn wrong_format() -> Error {
+    Error::input("the result format does not fit this form of query")
+}
+
+impl<W: Write> Output for ResultWriter<W> {
+    fn variables(&mut self, names: &[&str]) -> Result<()> {
+        self.0 = match self.begin()? {
+            (out, QueryResultsFormat::Json) => {
+                // The syntax of a variable leaves nothing to escape.
+                let quoted: Vec<String> = names.iter().map(|name| format!("\"{name}\"")).collect();
+                let pending = format!(
+                    r#"{{"head":{{"vars":[{}]}},"results":{{"bindings":["#,
+                    quoted.join(",")
+                );
+                Stage::Json {
+                    out,
+                    names: quoted.into_iter().map(|name| name + r#":{"type":""#).collect(),
+                    pending,
+                    is_first: true,
+                }
+            }
+            (out, format) => {
+                let variables: Vec<Variable> =
+                    names.iter().map(|&name| Variable::new_unchecked(name)).collect();
+                Stage::Library(
+                    QueryResultsSerializer::from_format(format)
+                        .serialize_solutions_to_writer(out, variables.clone())?,
+                    variables,
+                )
+            }
+        };
+        Ok(())
+    }
+
+    fn solution(&mut self, keys: &[Option<&str>]) -> Result<()> {
+        match &mut self.0 {
+            Stage::Json { out, names, pending, is_first } => {
+                pending.push_str(if std::mem::take(is_first) { "{" } else { ",{" });
+                let bound = names.iter().zip(keys).filter_map(|(name, key)| Some((name, (*key)?)));
+                for (place, (name, key)) in bound.enumerate() {
+                    pending.extend([if place == 0 { "" } else { "," }, name]);
+                    push_json_term(key, pending);
+                }
+                pending.push('}');
+                if pending.len() >= 32 << 10 {
+                    out.write_all(pending.as_bytes())?;
+                    pending.clear();
+                }
+            }
+            Stage::Library(serializer, variables) => {
+                serializer.serialize(variables.iter().zip(keys).filter_map(
+                    |(variable, key)| Some((variable, Parts::of((*key)?).to_term())),
+                ))?;
+            }
+            _ => return Err(wrong_format()),
+        }
+        Ok(())
+    }
+
+    fn boolean(&mut self, value: bool) -> Result<()> {
+        let (out, format) = self.begin()?;
+        QueryResultsSerializer::from_format(format).serialize_boolean_to_writer(out, value)?;
+        Ok(())
+    }
+
+    fn triple(&mut self, keys: [&str; 3]) -> Result<()> {
+        match &mut self.0 {
+            Stage::Graph(writer) => writer.write(keys, None),
+            _ => Err(wrong_format()),
+        }
+    }
+}
+
+/// The rest of a term's object, after `{"type":"`.
+fn push_json_term(key: &str, out: &mut String) {
+    let (kind, value, extra) = match Parts::of(key) {
+        // A valid IRI has nothing to escape.
+        Parts::Iri(iri) => return out.extend([r#"uri","value":""#, iri, "\"}"]),
+        Parts::Blank(label) => ("bnode", label, None),
+        Parts::String(text) => ("literal", text, None),
+        Parts::Tagged(text, tag) => ("literal", text, Some((r#","xml:lang":"#, tag))),
+        Parts::Typed(text, datatype) => ("literal", text, Some((r#","datatype":"#, datatype))),
+    };
+    out.extend([kind, r#"","value":"#]);
+    push_json_string(value, out);
+    if let Some((name, value)) = extra {
+        out.push_str(name);
+        push_json_string(value, out);
+    }
+    out.push('}');
+}

@@ -1,0 +1,87 @@
+//! What changed between two versions of a tree. Shared nodes are skipped unread, so the cost
+//! follows the change and a transaction need not keep a list of what it did.
+
+use super::tree::{Node, Tree};
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+impl<K: Ord + Clone> Tree<K> {
+    /// The keys added and the keys removed since `old`, each in order.
+    pub fn changes_since(&self, old: &Self) -> (Vec<K>, Vec<K>) {
+        let (mut added, mut removed) = (Vec::new(), Vec::new());
+        let (mut new, mut old) = (Walk::new(self), Walk::new(old));
+        loop {
+            while let (Some(a), Some(b)) = (new.keys.first(), old.keys.first()) {
+                match a.cmp(b) {
+                    Ordering::Less => added.push(a.clone()),
+                    Ordering::Greater => removed.push(b.clone()),
+                    Ordering::Equal => {}
+                }
+                (new.keys, old.keys) =
+                    (&new.keys[usize::from(a <= b)..], &old.keys[usize::from(b <= a)..]);
+            }
+            match (new.next_key(), old.next_key()) {
+                (None, None) => return (added, removed),
+                (Some(a), Some(b)) if a == b => new.meet(&mut old),
+                (Some(a), Some(b)) if a > b => old.pass(Some(a), &mut removed),
+                (Some(_), b) => new.pass(b, &mut added),
+                (None, Some(_)) => old.pass(None, &mut removed),
+            }
+        }
+    }
+}
+
+/// What is left of a tree: the rest of an open leaf, then a stack of unopened nodes.
+struct Walk<'a, K> {
+    keys: &'a [K],
+    nodes: Vec<&'a Node<K>>,
+}
+
+impl<'a, K: Ord + Clone> Walk<'a, K> {
+    fn new(tree: &'a Tree<K>) -> Self {
+        Self { keys: &[], nodes: tree.root.iter().collect() }
+    }
+
+    fn next_key(&self) -> Option<&'a K> {
+        self.keys.first().or_else(|| self.nodes.last().map(|node| node.first()))
+    }
+
+    fn next_node(&self) -> Option<&'a Node<K>> {
+        self.nodes.last().copied().filter(|_| self.keys.is_empty())
+    }
+
+    fn open(&mut self) {
+        match self.nodes.pop() {
+            Some(Node::Leaf(keys)) => self.keys = keys,
+            Some(Node::Branch(branch)) => self.nodes.extend(branch.children.iter().rev()),
+            None => {}
+        }
+    }
+
+    /// Takes a step towards `bound`, the other walk's next key, noting the keys passed.
+    fn pass(&mut self, bound: Option<&K>, passed: &mut Vec<K>) {
+        if self.keys.is_empty() {
+            return self.open();
+        }
+        let below = self.keys.partition_point(|key| bound.is_none_or(|bound| key < bound));
+        passed.extend_from_slice(&self.keys[..below]);
+        self.keys = &self.keys[below..];
+    }
+
+    /// Both walks are at the same key: skips a node that they share, or opens the larger one.
+    fn meet(&mut self, other: &mut Self) {
+        let shared = match (self.next_node(), other.next_node()) {
+            (Some(Node::Leaf(a)), Some(Node::Leaf(b))) => Arc::ptr_eq(a, b),
+            (Some(Node::Branch(a)), Some(Node::Branch(b))) => Arc::ptr_eq(a, b),
+            _ => false,
+        };
+        if shared {
+            self.nodes.pop();
+            other.nodes.pop();
+        } else if self.next_node().map(Node::len) >= other.next_node().map(Node::len) {
+            self.open();
+        } else {
+            other.open();
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Sets of facts, partitioned by predicate, in sorted copy-on-write trees.
+
+mod dataset;
+mod diff;
+mod partitions;
+mod relation;
+mod rows;
+mod sort;
+mod tree;
+
+pub use dataset::{Dataset, GraphMode};
+pub use partitions::Store;
+pub use relation::{Order, Relation};
+pub use rows::{Fact, Facts, Row, Rows};
+// Rows of two columns are packed pairs.
+pub use crate::terms::id::{first, flip, pair, second};
+pub use sort::sort_unique;
+pub use tree::{Cursor, Tree};

@@ -1,0 +1,244 @@
+//! A store: one relation per predicate or helper. A clone is a snapshot.
+
+use super::relation::Relation;
+use super::rows::{Fact, Facts, Rows};
+use crate::terms::{Id, id};
+use crate::threads::Threads;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// Relations are listed on shared pages, so that a write copies one page and not the whole list.
+const PAGE: usize = 32;
+
+type Page = Vec<(Id, Arc<Relation>)>;
+
+/// Holds no empty relation.
+#[derive(Clone, Default)]
+pub struct Store {
+    /// Each with the id of its last relation.
+    pages: Arc<Vec<(Id, Arc<Page>)>>,
+    relations: usize,
+    facts: usize,
+}
+
+impl Store {
+    pub fn new(facts: Facts, threads: &Threads) -> Self {
+        Self::sieved(facts, threads, |_, _| {})
+    }
+
+    /// The store of what `sieve` leaves of each relation's sorted rows.
+    pub fn sieved(facts: Facts, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
+        let build = |(id, mut rows): (Id, Rows)| {
+            rows.sort();
+            sieve(id, &mut rows);
+            (id, Relation::new(&rows))
+        };
+        threads.map(facts.len(), facts.into_relations(), build).into_iter().collect()
+    }
+
+    /// The number of facts.
+    pub fn len(&self) -> usize {
+        self.facts
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.facts == 0
+    }
+
+    pub fn relation_count(&self) -> usize {
+        self.relations
+    }
+
+    #[inline]
+    pub fn get(&self, id: Id) -> Option<&Relation> {
+        self.shared(id).map(|relation| &**relation)
+    }
+
+    /// In order of id.
+    pub fn relations(&self) -> impl Iterator<Item = (Id, &Relation)> {
+        self.pages.iter().flat_map(|page| page.1.iter()).map(|(id, relation)| (*id, &**relation))
+    }
+
+    /// The relations that hold triples.
+    pub fn partitions(&self) -> impl Iterator<Item = (Id, &Relation)> {
+        self.relations().filter(|&(id, _)| !id::is_helper(id))
+    }
+
+    pub fn contains(&self, fact: &Fact) -> bool {
+        self.get(fact.relation).is_some_and(|relation| relation.contains(&fact.row))
+    }
+
+    pub fn to_facts(&self) -> Facts {
+        self.relations().map(|(id, relation)| (id, relation.rows())).collect()
+    }
+
+    /// Keeps those of the sorted `rows` whose presence here is `wanted`.
+    pub fn sieve(&self, id: Id, rows: &mut Rows, wanted: bool) {
+        match self.get(id) {
+            Some(relation) => relation.sieve(rows, wanted),
+            None if wanted => *rows = Rows::default(),
+            None => {}
+        }
+    }
+
+    pub fn add(&mut self, other: &Self, threads: &Threads) {
+        if self.is_empty() {
+            *self = other.clone();
+        } else {
+            self.update(other, threads, Relation::add);
+        }
+    }
+
+    pub fn remove(&mut self, other: &Self, threads: &Threads) {
+        self.update(other, threads, Relation::remove);
+    }
+
+    fn update(&mut self, other: &Self, threads: &Threads, apply: fn(&mut Relation, &Relation)) {
+        // Taken out, so that a relation that no snapshot shares is changed in place.
+        let work = other.relations().map(|(id, rows)| (id, self.take(id), rows)).collect();
+        let updated = threads.map(other.len(), work, |(id, relation, rows)| {
+            let mut relation: Arc<Relation> = relation.unwrap_or_default();
+            apply(Arc::make_mut(&mut relation), rows);
+            (id, relation)
+        });
+        updated.into_iter().for_each(|(id, relation)| self.put(id, relation));
+    }
+
+    /// Makes relation `id` the very one that `other` has, sharing its memory.
+    pub fn adopt(&mut self, id: Id, other: &Self) {
+        self.take(id);
+        if let Some(relation) = other.shared(id) {
+            self.put(id, relation.clone());
+        }
+    }
+
+    /// The relations that may differ from those of `old`.
+    pub fn touched_since(&self, old: &Self) -> Vec<Id> {
+        let mut touched = Vec::new();
+        for (a, b) in [(self, old), (old, self)] {
+            for (last, page) in a.pages.iter() {
+                if b.pages.get(b.page_of(*last)).is_some_and(|twin| Arc::ptr_eq(page, &twin.1)) {
+                    continue;
+                }
+                let same =
+                    |id, relation| b.shared(id).is_some_and(|twin| Arc::ptr_eq(relation, twin));
+                touched
+                    .extend(page.iter().filter(|(id, new)| !same(*id, new)).map(|entry| entry.0));
+            }
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        touched
+    }
+
+    /// The rows added to and removed from relation `id` since `old`, each in order.
+    pub fn changes_since(&self, old: &Self, id: Id) -> (Rows, Rows) {
+        let none = Relation::default();
+        self.get(id).unwrap_or(&none).changes_since(old.get(id).unwrap_or(&none))
+    }
+
+    /// The facts added and the facts removed since `old`.
+    pub fn since(&self, old: &Self, threads: &Threads) -> (Self, Self) {
+        let changes = threads.map(self.len().abs_diff(old.len()), self.touched_since(old), |id| {
+            // A relation that came or went as a whole is shared, not copied.
+            let (added, removed) = match (self.get(id), old.get(id)) {
+                (Some(new), Some(old)) => {
+                    let (added, removed) = new.changes_since(old);
+                    (Relation::new(&added), Relation::new(&removed))
+                }
+                (new, old) => (new.cloned().unwrap_or_default(), old.cloned().unwrap_or_default()),
+            };
+            ((id, added), (id, removed))
+        });
+        let (added, removed): (Vec<_>, Vec<_>) = changes.into_iter().unzip();
+        (added.into_iter().collect(), removed.into_iter().collect())
+    }
+
+    /// Shares the memory of those `relations` that equal their counterpart in `subset`.
+    pub fn share_with(&mut self, subset: &Self, relations: impl IntoIterator<Item = Id>) {
+        for id in relations {
+            if self.get(id).map(Relation::len) == subset.get(id).map(Relation::len) {
+                self.adopt(id, subset);
+            }
+        }
+    }
+
+    /// Visits the triples that agree with `pattern` wherever it is not `NONE`.
+    pub fn triples<B>(
+        &self,
+        [s, p, o]: [Id; 3],
+        mut visit: impl FnMut([Id; 3]) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let mut scan = |(p, relation): (Id, &Relation)| {
+            relation.matches(&[s, o], |row| visit([row[0], p, row[1]]))
+        };
+        match p {
+            id::NONE => self.partitions().try_for_each(scan),
+            _ => self.get(p).map_or(ControlFlow::Continue(()), |relation| scan((p, relation))),
+        }
+    }
+
+    #[inline]
+    fn page_of(&self, id: Id) -> usize {
+        self.pages.partition_point(|page| page.0 < id)
+    }
+
+    #[inline]
+    fn shared(&self, id: Id) -> Option<&Arc<Relation>> {
+        let page = &self.pages.get(self.page_of(id))?.1;
+        Some(&page[page.binary_search_by_key(&id, |entry| entry.0).ok()?].1)
+    }
+
+    fn take(&mut self, id: Id) -> Option<Arc<Relation>> {
+        let number = self.page_of(id);
+        let place = self.pages.get(number)?.1.binary_search_by_key(&id, |entry| entry.0).ok()?;
+        let pages = Arc::make_mut(&mut self.pages);
+        let page = Arc::make_mut(&mut pages[number].1);
+        let (_, relation) = page.remove(place);
+        match page.last() {
+            Some(last) => pages[number].0 = last.0,
+            None => drop(pages.remove(number)),
+        }
+        self.relations -= 1;
+        self.facts -= relation.len();
+        Some(relation)
+    }
+
+    /// There must be no relation `id` yet.
+    fn put(&mut self, id: Id, relation: Arc<Relation>) {
+        if relation.is_empty() {
+            return;
+        }
+        self.relations += 1;
+        self.facts += relation.len();
+        let number = self.page_of(id).min(self.pages.len().saturating_sub(1));
+        let pages = Arc::make_mut(&mut self.pages);
+        if pages.is_empty() {
+            pages.push((id, Arc::default()));
+        }
+        let last = pages[number].0.max(id);
+        let page = Arc::make_mut(&mut pages[number].1);
+        page.insert(page.partition_point(|entry| entry.0 < id), (id, relation));
+        let upper = (page.len() > PAGE).then(|| page.split_off(PAGE / 2));
+        pages[number].0 = page[page.len() - 1].0;
+        if let Some(upper) = upper {
+            pages.insert(number + 1, (last, Arc::new(upper)));
+        }
+    }
+}
+
+/// The ids must be distinct.
+impl FromIterator<(Id, Relation)> for Store {
+    fn from_iter<I: IntoIterator<Item = (Id, Relation)>>(relations: I) -> Self {
+        let mut store = Self::default();
+        relations.into_iter().for_each(|(id, relation)| store.put(id, Arc::new(relation)));
+        store
+    }
+}
+
+/// Whether they are the same version. Stores that were built apart differ, whatever they hold.
+impl PartialEq for Store {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.pages, &other.pages)
+    }
+}

@@ -1,0 +1,225 @@
+//! One relation, sorted once per column: each rotation of its columns has a tree. For a predicate
+//! those are (subject, object) and (object, subject), and the second splits `rdf:type` by class.
+
+use super::sort::flipped;
+use super::tree::{Cursor, Tree};
+use super::{Row, Rows, first, pair, second};
+use crate::terms::{Id, id::NONE};
+use crate::threads::both;
+use std::ops::{ControlFlow, Range};
+
+/// The column that a tree of pairs is sorted by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Subject,
+    Object,
+}
+
+impl Order {
+    pub fn other(self) -> Self {
+        match self {
+            Self::Subject => Self::Object,
+            Self::Object => Self::Subject,
+        }
+    }
+
+    /// Turns a pair of this order's tree into (subject, object), and back.
+    pub fn turn(self, pair: u64) -> u64 {
+        match self {
+            Self::Subject => pair,
+            Self::Object => super::flip(pair),
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Relation {
+    pairs: [Tree<u64>; 2],
+    /// For more than two columns. Tree `n` holds the rows rotated left by `n`.
+    wide: Vec<Tree<Row>>,
+}
+
+impl Relation {
+    /// `rows` must be sorted and distinct.
+    pub fn new(rows: &Rows) -> Self {
+        let pairs =
+            both(rows.len(), || Tree::new(&rows.pairs), || Tree::new(&flipped(&rows.pairs)));
+        let rotation = |by: usize| {
+            let mut rotated = rows.wide.clone();
+            rotated.iter_mut().for_each(|row| row.rotate_left(by));
+            rotated.sort_unstable();
+            Tree::new(&rotated)
+        };
+        let arity = rows.wide.first().map_or(0, Row::len);
+        Self { pairs: pairs.into(), wide: (0..arity).map(rotation).collect() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.pairs[0].len() + self.wide.first().map_or(0, Tree::len)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The memory that the rows take, without the branches above them.
+    pub fn bytes(&self) -> usize {
+        self.len()
+            * if self.wide.is_empty() {
+                2 * size_of::<u64>()
+            } else {
+                self.wide.len() * size_of::<Row>()
+            }
+    }
+
+    pub fn by(&self, order: Order) -> &Tree<u64> {
+        &self.pairs[order as usize]
+    }
+
+    pub fn rotated(&self, by: usize) -> &Tree<Row> {
+        &self.wide[by]
+    }
+
+    pub fn contains(&self, row: &Row) -> bool {
+        match row[..] {
+            [s, o] => self.pairs[0].contains(&pair(s, o)),
+            _ => self.wide.first().is_some_and(|tree| tree.contains(row)),
+        }
+    }
+
+    pub fn rows(&self) -> Rows {
+        let wide = self.wide.first().map(Tree::to_vec).unwrap_or_default();
+        Rows { pairs: self.pairs[0].to_vec(), wide }
+    }
+
+    /// The rows at these positions.
+    pub fn rows_at(&self, range: Range<usize>) -> Vec<Row> {
+        match self.wide.first() {
+            Some(tree) => tree.cursor().slices(range).flatten().cloned().collect(),
+            None => self.pairs[0]
+                .cursor()
+                .slices(range)
+                .flatten()
+                .map(|&row| Row::from_slice(&[first(row), second(row)]))
+                .collect(),
+        }
+    }
+
+    /// The ids paired with `key`, which stands in the column that `order` sorts by.
+    pub fn neighbours(&self, order: Order, key: Id) -> impl Iterator<Item = Id> {
+        let mut cursor = self.by(order).cursor();
+        let range = cursor.starting_with(key);
+        cursor.slices(range).flatten().map(|&pair| second(pair))
+    }
+
+    /// Each id in the column that `order` sorts by, with the positions of its rows.
+    pub fn groups(&self, order: Order) -> impl Iterator<Item = (Id, Range<usize>)> {
+        let (mut cursor, mut rest) = (self.by(order).cursor(), 0..self.by(order).len());
+        std::iter::from_fn(move || {
+            let key = (!rest.is_empty()).then(|| first(cursor.slice(&rest)[0]))?;
+            let range = cursor.starting_with(key);
+            rest.start = range.end;
+            Some((key, range))
+        })
+    }
+
+    /// Keeps those of the sorted `rows` whose presence here is `wanted`.
+    pub fn sieve(&self, rows: &mut Rows, wanted: bool) {
+        self.pairs[0].sieve(&mut rows.pairs, wanted);
+        self.wide.first().unwrap_or(&Tree::default()).sieve(&mut rows.wide, wanted);
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.wide.resize(self.wide.len().max(other.wide.len()), Tree::default());
+        self.wide.iter_mut().zip(&other.wide).for_each(|(tree, keys)| tree.add(keys));
+        let [a, b] = &mut self.pairs;
+        both(other.len(), || a.add(&other.pairs[0]), || b.add(&other.pairs[1]));
+    }
+
+    pub fn remove(&mut self, other: &Self) {
+        self.wide.iter_mut().zip(&other.wide).for_each(|(tree, keys)| tree.remove(keys));
+        let [a, b] = &mut self.pairs;
+        both(other.len(), || a.remove(&other.pairs[0]), || b.remove(&other.pairs[1]));
+    }
+
+    /// The rows added and the rows removed since `old`, each in order.
+    pub fn changes_since(&self, old: &Self) -> (Rows, Rows) {
+        let pairs = self.pairs[0].changes_since(&old.pairs[0]);
+        let none = Tree::default();
+        let wide =
+            self.wide.first().unwrap_or(&none).changes_since(old.wide.first().unwrap_or(&none));
+        (Rows { pairs: pairs.0, wide: wide.0 }, Rows { pairs: pairs.1, wide: wide.1 })
+    }
+
+    /// The rotation that puts the most bound columns first, and how many it puts there.
+    pub fn best_rotation(bound: &[bool]) -> (usize, usize) {
+        let leading =
+            |by: usize| (0..bound.len()).take_while(|n| bound[(by + n) % bound.len()]).count();
+        (0..bound.len())
+            .rev()
+            .map(|by| (by, leading(by)))
+            .max_by_key(|best| best.1)
+            .unwrap_or((0, 0))
+    }
+
+    /// Visits the rows that agree with `pattern` wherever it is not `NONE`.
+    pub fn matches<B>(
+        &self,
+        pattern: &[Id],
+        mut visit: impl FnMut(&[Id]) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        match *pattern {
+            [NONE, NONE] => {
+                self.pairs[0].iter().try_for_each(|&row| visit(&[first(row), second(row)]))
+            }
+            [s, NONE] => self.neighbours(Order::Subject, s).try_for_each(|o| visit(&[s, o])),
+            [NONE, o] => self.neighbours(Order::Object, o).try_for_each(|s| visit(&[s, o])),
+            [s, o] if self.pairs[0].contains(&pair(s, o)) => visit(pattern),
+            [_, _] => ControlFlow::Continue(()),
+            _ => {
+                let bound: Vec<bool> = pattern.iter().map(|&id| id != NONE).collect();
+                let (by, leading) = Self::best_rotation(&bound);
+                let mut cursor = self.wide[by].cursor();
+                let prefix = pattern.iter().cycle().skip(by).take(leading).copied().collect();
+                let range = cursor.with_prefix(prefix);
+                cursor.slices(range).flatten().try_for_each(|row| {
+                    let mut row = row.clone();
+                    row.rotate_right(by);
+                    let agrees = pattern.iter().zip(&row).all(|(&a, &b)| a == NONE || a == b);
+                    if agrees { visit(&row) } else { ControlFlow::Continue(()) }
+                })
+            }
+        }
+    }
+}
+
+impl<K: Ord + Clone> Tree<K> {
+    /// Keeps those of the sorted `keys` whose presence here is `wanted`.
+    fn sieve(&self, keys: &mut Vec<K>, wanted: bool) {
+        let mut cursor = self.cursor();
+        if keys.len() * 8 < self.len() {
+            return keys.retain(|key| cursor.contains(key) == wanted);
+        }
+        let mut present = self.iter().peekable();
+        keys.retain(|key| {
+            while present.next_if(|&other| other < key).is_some() {}
+            (present.peek() == Some(&key)) == wanted
+        });
+    }
+}
+
+impl Cursor<'_, u64> {
+    /// The positions of the pairs whose first half is `id`.
+    #[inline]
+    pub fn starting_with(&mut self, id: Id) -> Range<usize> {
+        self.range(&pair(id, 0), &pair(id, Id::MAX))
+    }
+}
+
+impl Cursor<'_, Row> {
+    pub fn with_prefix(&mut self, prefix: Row) -> Range<usize> {
+        let mut above = prefix.clone();
+        above.push(Id::MAX);
+        self.range(&prefix, &above)
+    }
+}

@@ -1,0 +1,75 @@
+//! A dictionary plus the terms that one transaction or query makes up while it runs.
+
+use super::Map;
+use super::dictionary::Dictionary;
+use super::id::{self, Id};
+use super::key::{self, Parts};
+use parking_lot::RwLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Any thread may add terms. They get the ids that the dictionary would give them next, so a
+/// writer keeps them with [`Terms::dictionary_mut`], and a reader just drops them.
+pub struct Terms {
+    dictionary: Dictionary,
+    keys: boxcar::Vec<Box<str>>,
+    ids: RwLock<Map<Box<str>, Id>>,
+    added_bytes: AtomicUsize,
+}
+
+impl Terms {
+    pub fn new(dictionary: Dictionary) -> Self {
+        Self {
+            dictionary,
+            keys: boxcar::Vec::new(),
+            ids: RwLock::default(),
+            added_bytes: AtomicUsize::new(0),
+        }
+    }
+
+    pub fn key(&self, id: Id) -> &str {
+        self.dictionary.key(id).unwrap_or_else(|| &self.keys[id::index(id) - self.dictionary.len()])
+    }
+
+    pub fn parts(&self, id: Id) -> Parts<'_> {
+        Parts::of(self.key(id))
+    }
+
+    pub fn ntriples(&self, id: Id) -> String {
+        key::ntriples(self.key(id))
+    }
+
+    pub fn find(&self, key: &str) -> Option<Id> {
+        self.dictionary.find(key).or_else(|| self.ids.read().get(key).copied())
+    }
+
+    pub fn intern(&self, key: &str) -> Id {
+        self.find(key).unwrap_or_else(|| {
+            *self.ids.write().entry(key.into()).or_insert_with(|| {
+                self.added_bytes.fetch_add(2 * key.len() + 64, Relaxed);
+                id::new(self.dictionary.len() + self.keys.push(key.into()), key)
+            })
+        })
+    }
+
+    /// About how much memory the added terms take.
+    pub fn added_bytes(&self) -> usize {
+        self.added_bytes.load(Relaxed)
+    }
+
+    /// The dictionary, with the added terms moved into it. Only for the writer.
+    pub fn dictionary_mut(&mut self) -> &mut Dictionary {
+        if !self.keys.is_empty() {
+            self.ids.get_mut().clear();
+            for key in std::mem::take(&mut self.keys) {
+                self.dictionary.intern(&key);
+            }
+        }
+        &mut self.dictionary
+    }
+
+    /// Makes every term permanent.
+    pub fn commit(mut self) -> Dictionary {
+        self.dictionary_mut().commit();
+        self.dictionary
+    }
+}
