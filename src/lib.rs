@@ -45,7 +45,7 @@ mod http;
 mod cli;
 
 pub use cli::run as run_command_line;
-pub use database::{Counts, Database, Options, Report, Snapshot, Warning};
+pub use database::{Counts, Database, Options, ProofStep, Report, Snapshot, Warning};
 pub use datalog::RuleSet;
 pub use error::{Error, ErrorKind};
 pub use formats::{Document, Format};

@@ -15,10 +15,6 @@ pub struct Node {
     pub key: Id,
 }
 
-impl Node {
-    pub const ALL: Self = Self { relation: NONE, key: NONE };
-}
-
 pub struct Specialiser<'a> {
     pub program: &'a Program,
     /// Holds the schema's closure.

@@ -10,17 +10,22 @@ use crate::store::{Fact, Store};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Prefixes, Set, Terms};
 
-/// One triple of a proof. Its premises are other nodes, which several may share.
-#[derive(Default)]
-pub struct ProofNode {
-    /// As keys.
+/// One step of a proof.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ProofStep {
+    /// What the step proves, in N-Triples syntax.
     pub triple: [String; 3],
+    /// The name of the rule, or `asserted`.
     pub rule: String,
+    /// The places in the proof of the steps that it follows from. Several steps may share one.
     pub premises: Vec<usize>,
+    /// The triple as keys.
+    pub(crate) keys: [String; 3],
     /// The negations, aggregates, filters and bindings of the rule, with their values.
-    pub conditions: Vec<String>,
+    pub(crate) conditions: Vec<String>,
     /// The facts between the premises and the triple that are not RDF, each with its rule.
-    pub via: Vec<(String, String)>,
+    pub(crate) via: Vec<(String, String)>,
 }
 
 pub struct Violation {
@@ -30,12 +35,14 @@ pub struct Violation {
 }
 
 impl Snapshot {
-    /// A proof, whose first node is the triple.
-    pub(crate) fn explain(
-        &self,
-        pattern: &Pattern,
-        options: &ReadOptions,
-    ) -> Result<Vec<ProofNode>> {
+    /// A short proof of a triple, whose terms are written as for [`Snapshot::triples`]. The first
+    /// step is the triple itself.
+    pub fn explain(&self, subject: &str, predicate: &str, object: &str) -> Result<Vec<ProofStep>> {
+        let pattern = Pattern::parse([subject, predicate, object].map(Some), &self.state.prefixes)?;
+        self.proof(&pattern, &ReadOptions::default())
+    }
+
+    pub(crate) fn proof(&self, pattern: &Pattern, options: &ReadOptions) -> Result<Vec<ProofStep>> {
         let (terms, budget) = (self.terms(), self.setup.budget(options.timeout, &options.cancel));
         let atom = pattern.atom(&terms);
         if atom.vars().next().is_some() {
@@ -152,7 +159,7 @@ struct Telling<'a> {
 }
 
 impl Telling<'_> {
-    fn nodes(&self, root: usize) -> Vec<ProofNode> {
+    fn nodes(&self, root: usize) -> Vec<ProofStep> {
         let (mut nodes, mut order) = (Vec::new(), vec![root]);
         let mut numbers: Map<usize, usize> = [(root, 0)].into_iter().collect();
         while let Some(&step) = order.get(nodes.len()) {
@@ -169,12 +176,18 @@ impl Telling<'_> {
     }
 
     /// The node of a step, with steps as its premises.
-    fn node(&self, root: usize) -> ProofNode {
-        let triple = as_triple(&self.steps[root].fact)
-            .map(|triple| triple.map(|id| self.terms.key(id).into()));
-        let rule = self.origin(&self.steps[root]).map_or("asserted", |origin| &origin.name).into();
-        let mut node =
-            ProofNode { triple: triple.unwrap_or_default(), rule, ..ProofNode::default() };
+    fn node(&self, root: usize) -> ProofStep {
+        let spelled = |spell: fn(&Terms, Id) -> String| {
+            as_triple(&self.steps[root].fact)
+                .map(|ids| ids.map(|id| spell(self.terms, id)))
+                .unwrap_or_default()
+        };
+        let mut node = ProofStep {
+            triple: spelled(Terms::ntriples),
+            keys: spelled(|terms, id| terms.key(id).into()),
+            rule: self.origin(&self.steps[root]).map_or("asserted", |origin| &origin.name).into(),
+            ..ProofStep::default()
+        };
         let (mut pending, mut seen) = (vec![root], Set::default());
         while let Some(number) = pending.pop() {
             let step = &self.steps[number];

@@ -12,7 +12,7 @@ mod transaction;
 mod triples;
 mod warnings;
 
-pub use explain::ProofNode;
+pub use explain::ProofStep;
 pub use feed::Event;
 pub use handle::{Database, Next, WriteOptions};
 pub use options::Options;

@@ -51,6 +51,7 @@ impl RuleSet {
 pub fn included(name: &str) -> Option<&'static str> {
     match name {
         "rhodf" => Some(RuleSet::RhoDf.text()),
+        "datatypes" => Some(include_str!("../../rulesets/datatypes.dlog")),
         "owl2rl-core" => Some(include_str!("../../rulesets/owl2rl-core.dlog")),
         _ => None,
     }

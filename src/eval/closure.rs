@@ -44,7 +44,11 @@ impl Closure<'_> {
         for (number, group) in groups.iter().enumerate() {
             let mut edges: Vec<Edge> =
                 group.iter().flat_map(|&node| &out[node as usize]).copied().collect();
-            edges.sort_unstable_by_key(|edge| Reverse(group_of[edge.target as usize]));
+            // The component's own nodes come last: they have no gain yet to vouch for what they mark.
+            edges.sort_unstable_by_key(|edge| {
+                let group = group_of[edge.target as usize] as usize;
+                (group == number, Reverse(group))
+            });
             let mut gain = Vec::new();
             graph.unmark_all();
             for &Edge { target, is_new } in &edges {

@@ -61,7 +61,7 @@ impl Maintenance<'_> {
             deleted.add(&delta, threads);
             let mut triggers = self.engine.triggers(&delta);
             triggers.retain(|trigger| self.status[trigger.0] != Status::Off);
-            let tasks = self.tasks(&triggers, [&self.store, &delta, &old]);
+            let tasks = self.tasks(&triggers, [&self.store, &delta, &old], true);
             doubted =
                 derive(self.cx, &tasks, delta.len(), &|id, rows| self.store.sieve(id, rows, true))?;
             // A predicate that is no longer transitive may lose any of its pairs.

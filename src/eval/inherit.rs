@@ -20,12 +20,21 @@ pub struct Spread<'a> {
     /// The pairs (k, y) that are new, or whose y has new edges.
     seeds: Tree<u64>,
     edges: &'a Tree<u64>,
+    /// Whether to leave the seeds out of the result. In a deletion, one that is there for its edges
+    /// may itself have lost a derivation.
+    skips_seeds: bool,
 }
 
 impl<'a> Spread<'a> {
     /// The work that `delta` causes, where `store` has it already. `skipped` is a relation that
     /// other rules take care of.
-    pub fn all(shape: &Inherit, delta: &Store, store: &'a Store, skipped: Option<Id>) -> Vec<Self> {
+    pub fn all(
+        shape: &Inherit,
+        delta: &Store,
+        store: &'a Store,
+        skipped: Option<Id>,
+        is_deletion: bool,
+    ) -> Vec<Self> {
         let Some(edges) = store.get(shape.edges).map(|edges| edges.by(shape.from)) else {
             return Vec::new();
         };
@@ -45,7 +54,13 @@ impl<'a> Spread<'a> {
             if !sources.is_empty() && seeds.len() < relation.len() {
                 seeds.add(&Tree::new(&ending_in(relation, shape.kept, &sources)));
             }
-            (!seeds.is_empty()).then_some(Self { relation: id, kept: shape.kept, seeds, edges })
+            (!seeds.is_empty()).then_some(Self {
+                relation: id,
+                kept: shape.kept,
+                seeds,
+                edges,
+                skips_seeds: !is_deletion || sources.is_empty(),
+            })
         };
         relations.into_iter().filter(|(id, _)| Some(*id) != skipped).filter_map(spread).collect()
     }
@@ -87,9 +102,8 @@ impl<'a> Spread<'a> {
                     }
                 }
             }
-            // The seeds themselves are no news.
             graph.unmark_all();
-            starts.iter().for_each(|start| _ = graph.mark(start.0));
+            starts.iter().filter(|_| self.skips_seeds).for_each(|start| _ = graph.mark(start.0));
             let mut news = reached
                 .iter()
                 .filter(|&&node| !graph.is_marked(node))

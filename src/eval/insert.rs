@@ -113,8 +113,11 @@ impl Maintenance<'_> {
                 self.backlog.add(&delta, self.cx.threads);
             }
             triggers.retain(|trigger| self.status[trigger.0] == Status::On);
-            let tasks = self
-                .tasks(&triggers, [before.as_ref().unwrap_or(&self.store), &delta, &self.store]);
+            let tasks = self.tasks(
+                &triggers,
+                [before.as_ref().unwrap_or(&self.store), &delta, &self.store],
+                false,
+            );
             let facts = derive(self.cx, &tasks, delta.len(), &|id, rows| {
                 self.store.sieve(id, rows, false)
             })?;

@@ -193,6 +193,7 @@ impl<'a> Maintenance<'a> {
         &'s self,
         triggers: &[Trigger],
         [before, delta, store]: [&'s Store; 3],
+        is_deletion: bool,
     ) -> Vec<Task<'s>> {
         let mut tasks = Vec::new();
         for woken in triggers
@@ -206,9 +207,15 @@ impl<'a> Maintenance<'a> {
                     let is_implied = shape.kept == shape.from
                         || self.applies(&self.engine.symmetric, shape.edges, store);
                     tasks.extend(
-                        Spread::all(shape, delta, store, is_implied.then_some(shape.edges))
-                            .into_iter()
-                            .map(Task::Spread),
+                        Spread::all(
+                            shape,
+                            delta,
+                            store,
+                            is_implied.then_some(shape.edges),
+                            is_deletion,
+                        )
+                        .into_iter()
+                        .map(Task::Spread),
                     );
                 }
                 _ => {

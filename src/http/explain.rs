@@ -4,9 +4,8 @@ use super::call::Call;
 use super::negotiate::choose;
 use super::problem::Outcome;
 use super::reply::Reply;
-use super::triples;
 use super::writes::triple_json;
-use crate::database::ProofNode;
+use crate::database::ProofStep;
 use crate::terms::Prefixes;
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -24,7 +23,7 @@ pub fn explain(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
     let (is_text, media_type) =
         choose(&call.head.headers, &[(false, &["application/json"]), (true, &["text/plain"])])?;
-    let proof = snapshot.explain(&call.pattern(&snapshot)?, &call.read_options()?)?;
+    let proof = snapshot.proof(&call.pattern(&snapshot)?, &call.read_options()?)?;
     reply.media_type(media_type);
     reply.header("vary", "accept");
     call.stamp(&snapshot, reply);
@@ -37,18 +36,18 @@ pub fn explain(call: &mut Call, reply: &mut Reply) -> Outcome {
 }
 
 struct Visit<'a> {
-    node: &'a ProofNode,
+    node: &'a ProofStep,
     depth: usize,
     /// Its premises were shown before, and are not shown again.
     is_repeat: bool,
 }
 
 /// The tree in reading order. Proofs can be far too deep for recursion.
-fn walk(proof: &[ProofNode]) -> impl Iterator<Item = Visit<'_>> {
+fn walk(proof: &[ProofStep]) -> impl Iterator<Item = Visit<'_>> {
     let (mut pending, mut seen, mut repeats) = (vec![(0, 0)], vec![false; proof.len()], 0);
     std::iter::from_fn(move || {
         let (number, depth) = pending.pop()?;
-        let node: &ProofNode = &proof[number];
+        let node: &ProofStep = &proof[number];
         let was_seen = std::mem::replace(&mut seen[number], true) && !node.premises.is_empty();
         repeats += usize::from(was_seen);
         let is_repeat = was_seen && repeats > MOST_REPEATS;
@@ -59,19 +58,14 @@ fn walk(proof: &[ProofNode]) -> impl Iterator<Item = Visit<'_>> {
     })
 }
 
-fn write_json(proof: &[ProofNode], out: &mut impl Write) -> io::Result<()> {
+fn write_json(proof: &[ProofStep], out: &mut impl Write) -> io::Result<()> {
     let mut open = 0;
     for Visit { node, depth, is_repeat } in walk(proof) {
         if open > depth {
             write!(out, "{},", "]}".repeat(open - depth))?;
         }
         open = depth + 1;
-        write!(
-            out,
-            r#"{{"triple":{},"rule":{}"#,
-            triples::json(node.triple.each_ref().map(String::as_str)),
-            json!(node.rule)
-        )?;
+        write!(out, r#"{{"triple":{},"rule":{}"#, triple_json(&node.triple), json!(node.rule))?;
         if !node.conditions.is_empty() {
             write!(out, r#","conditions":{}"#, json!(node.conditions))?;
         }
@@ -90,11 +84,11 @@ fn write_json(proof: &[ProofNode], out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "{}", "]}".repeat(open))
 }
 
-fn write_text(proof: &[ProofNode], prefixes: &Prefixes, out: &mut impl Write) -> io::Result<()> {
+fn write_text(proof: &[ProofStep], prefixes: &Prefixes, out: &mut impl Write) -> io::Result<()> {
     for Visit { node, depth, is_repeat } in walk(proof) {
         let indent = "  ".repeat(depth.min(DEEPEST_INDENT))
             + &if depth > DEEPEST_INDENT { format!("({depth}) ") } else { String::new() };
-        let triple = node.triple.each_ref().map(|key| prefixes.shorten(key)).join(" ");
+        let triple = node.keys.each_ref().map(|key| prefixes.shorten(key)).join(" ");
         writeln!(
             out,
             "{indent}{triple}  [{}]{}",

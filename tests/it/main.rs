@@ -1,0 +1,18 @@
+//! Tests of the whole product, nearly all through the real binary. They are one program so that
+//! they link once. Those that read `../shared` are ignored unless asked for.
+
+mod naive;
+mod support;
+
+mod changes;
+mod command_line;
+mod deletion;
+mod explain;
+mod http;
+mod input;
+mod lubm;
+mod ontologies;
+mod owl_suites;
+mod random_ontologies;
+mod random_programs;
+mod rules;

@@ -1,0 +1,269 @@
+//! Random streams of inserts and deletes over random ontologies, against the naive OWL 2 RL evaluator.
+
+use crate::naive::owl::{self, LITERALS, Round};
+use crate::naive::{Fact, Facts, facts_of, is_rdf, symbol, triples_of};
+use crate::support::{Server, Stream, Triples, assert_same, json_triples, seeds, term, triples};
+use fastrand::Rng;
+use std::collections::BTreeSet;
+
+/// `C`, `P`, `I` and `V` stand for a class, property, individual and literal, `R` for one class
+/// throughout, and `(X)` for a list of them.
+const AXIOMS: [&str; 42] = [
+    "C rdfs:subClassOf C",
+    "C rdfs:subClassOf C . C rdfs:subClassOf C",
+    "C owl:equivalentClass C",
+    "C owl:disjointWith C",
+    "C owl:complementOf C",
+    "C a owl:Class",
+    "P rdfs:subPropertyOf P",
+    "P owl:equivalentProperty P",
+    "P owl:propertyDisjointWith P",
+    "P owl:inverseOf P",
+    "P rdfs:domain C",
+    "P rdfs:range C",
+    "P a owl:ObjectProperty",
+    "P a owl:DatatypeProperty",
+    "P a owl:FunctionalProperty",
+    "P a owl:InverseFunctionalProperty",
+    "P a owl:TransitiveProperty",
+    "P a owl:SymmetricProperty",
+    "P a owl:AsymmetricProperty",
+    "P a owl:IrreflexiveProperty",
+    "R owl:onProperty P . R owl:someValuesFrom C",
+    "R owl:onProperty P . R owl:allValuesFrom C",
+    "R owl:onProperty P . R owl:hasValue I",
+    "R owl:onProperty P . R owl:hasValue V",
+    "R owl:onProperty P . R owl:maxCardinality V",
+    "R owl:onProperty P . R owl:maxQualifiedCardinality V . R owl:onClass C",
+    "R owl:onProperty P . R owl:maxQualifiedCardinality V . R owl:onClass owl:Thing",
+    "C owl:intersectionOf (C)",
+    "C owl:unionOf (C)",
+    "C owl:oneOf (I)",
+    "C owl:hasKey (P)",
+    "P owl:propertyChainAxiom (P)",
+    ":d1 a owl:AllDifferent . :d1 owl:members (I)",
+    ":d2 a owl:AllDifferent . :d2 owl:distinctMembers (I)",
+    ":d3 a owl:AllDisjointClasses . :d3 owl:members (C)",
+    ":d4 a owl:AllDisjointProperties . :d4 owl:members (P)",
+    ":n1 owl:sourceIndividual I . :n1 owl:assertionProperty P . :n1 owl:targetIndividual I",
+    ":n2 owl:sourceIndividual I . :n2 owl:assertionProperty P . :n2 owl:targetValue V",
+    "I owl:differentFrom I",
+    "C owl:sameAs C",
+    "P owl:sameAs P",
+    "L owl:sameAs L",
+];
+
+const DATA: [&str; 12] = [
+    "I a C",
+    "I a C",
+    "I a C",
+    "I P I",
+    "I P I",
+    "I P I",
+    "I P I",
+    "I P I",
+    "I P V",
+    "I P V",
+    "I owl:sameAs I",
+    "L rdf:rest L",
+];
+
+struct Generator {
+    random: Rng,
+    /// The few kinds of axiom that this ontology has, so that they meet.
+    axioms: Vec<&'static str>,
+    /// Mixes up the kinds of term, and uses the vocabulary as data.
+    is_wild: bool,
+    cells: usize,
+}
+
+impl Generator {
+    fn new(seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed);
+        let mut axioms = random.choose_multiple(AXIOMS, 5);
+        axioms.push(AXIOMS[seed as usize % AXIOMS.len()]);
+        Self { is_wild: random.u8(..4) == 0, random, axioms, cells: 0 }
+    }
+
+    fn pick(&mut self, options: &[&str]) -> String {
+        options[self.random.usize(..options.len())].into()
+    }
+
+    fn term(&mut self, kind: &str, is_object: bool) -> String {
+        let is_odd = self.is_wild && self.random.u8(..8) == 0;
+        match kind {
+            "C" if is_odd => {
+                self.pick(&["owl:Nothing", "owl:Class", "owl:TransitiveProperty", ":i0", ":p0"])
+            }
+            "P" if is_odd => self.pick(&[
+                "a",
+                "rdfs:subClassOf",
+                "rdfs:subPropertyOf",
+                "owl:sameAs",
+                "rdf:first",
+                "rdfs:domain",
+                ":c0",
+            ]),
+            "I" if is_odd && is_object => self.term("V", true),
+            "I" if is_odd => self.pick(&[":c0", ":c1", ":p0", ":p1"]),
+            "C" if self.random.u8(..10) == 0 => {
+                self.pick(&["owl:Thing", "xsd:integer", "xsd:string"])
+            }
+            "C" => format!(":c{}", self.random.u8(..4)),
+            "P" => format!(":p{}", self.random.u8(..3)),
+            "I" => format!(":i{}", self.random.u8(..4)),
+            "V" => self.pick(&LITERALS.map(|literal| literal.0)),
+            "L" if self.random.u8(..8) == 0 => "rdf:nil".into(),
+            "L" => format!(":l{}", self.random.usize(..=self.cells)),
+            _ => kind.into(),
+        }
+    }
+
+    fn triples(&mut self, template: &str) -> Triples {
+        let restriction = self.term("C", false);
+        let mut text = String::new();
+        for (place, token) in template.split(' ').enumerate() {
+            let Some(kind) = token.strip_prefix('(').and_then(|token| token.strip_suffix(')'))
+            else {
+                text += &(self
+                    .term(if token == "R" { &restriction } else { token }, place % 4 == 2)
+                    + " ");
+                continue;
+            };
+            for _ in 0..[1, 2, 2, 2, 3, 4, 5, 6][self.random.usize(..8)] {
+                let (cell, member) = (format!(":l{}", self.cells), self.term(kind, true));
+                text += &format!("{cell} . {cell} rdf:first {member} . {cell} rdf:rest ");
+                self.cells += 1;
+            }
+            text += "rdf:nil";
+        }
+        triples(&text)
+    }
+
+    fn batch(&mut self) -> Triples {
+        let mut batch = Triples::new();
+        for _ in 0..self.random.usize(1..6) {
+            let templates =
+                if self.random.u8(..3) == 0 { self.axioms.clone() } else { DATA.to_vec() };
+            let template = self.pick(&templates);
+            batch.extend(self.triples(&template));
+        }
+        batch
+    }
+}
+
+/// Runs a stream for each seed, and checks each state.
+fn streams(server: &Server, count: u64, check: impl Fn(&Stream<'_>, &mut Rng)) {
+    for seed in seeds(count) {
+        let (mut generator, mut stream) = (Generator::new(seed), Stream::new(server, seed));
+        let mut deleted = Triples::new();
+        for step in 0..12 {
+            match generator.random.u8(..if step < 4 { 1 } else { 8 }) {
+                0..=2 => stream.insert(&generator.batch()),
+                3 => stream.insert(&std::mem::take(&mut deleted)),
+                4 => stream.replace(
+                    &(&stream.asserted - &stream.some_triples(&mut generator.random, 3))
+                        | &generator.batch(),
+                ),
+                _ => {
+                    deleted = stream.some_triples(&mut generator.random, 3);
+                    stream.delete(&deleted);
+                }
+            }
+            check(&stream, &mut generator.random);
+            // Some ontologies make everything the same as everything, which the naive evaluator cannot bear.
+            if stream.closure.len() > 1200 {
+                break;
+            }
+        }
+    }
+}
+
+/// The naive closure and its last round, unless it would take too long.
+fn model(stream: &Stream<'_>) -> Option<(Facts, Round)> {
+    let (model, round) =
+        (stream.closure.len() <= 1200).then(|| owl::closure(&facts_of(&stream.asserted)))?;
+    let violated: BTreeSet<&str> = round.violations.iter().map(|violation| violation.0).collect();
+    assert_eq!(stream.server.violated(), Vec::from_iter(violated), "{}", stream.story);
+    Some((model, round))
+}
+
+pub fn check_full(server: &Server, count: u64) {
+    streams(server, count, |stream, random| {
+        let Some((model, round)) = model(stream) else { return };
+        // This follows from dt-diff on any two literals, whose facts are only derived where they matter.
+        let trivial = triples("owl:differentFrom owl:sameAs owl:differentFrom");
+        assert_same(
+            &(&stream.closure - &trivial),
+            &(&triples_of(&model) - &trivial),
+            &stream.story,
+        );
+
+        let report = server.get("/consistency", &[("limit", "1000000")]).json();
+        let reported = report["violations"].as_array().expect("a list").iter();
+        let reported: BTreeSet<_> = reported
+            .map(|found| (found["rule"].as_str().expect("a name"), json_triples(&found["triples"])))
+            .collect();
+        assert!(
+            reported.iter().all(|found| !found.1.is_empty() && found.1.is_subset(&stream.closure)),
+            "{report}\n{}",
+            stream.story
+        );
+        for (rule, premises) in round
+            .violations
+            .iter()
+            .filter(|found| !found.1.is_empty() && found.1.iter().all(is_rdf))
+        {
+            let is_needed = |fact: &&Fact| {
+                *rule != "eq-diff1" || fact[0] != symbol("owl:sameAs") || fact[1] != fact[2]
+            };
+            assert!(
+                reported.contains(&(rule, triples_of(premises.iter().filter(is_needed)))),
+                "{rule} {premises:?}\n{}",
+                stream.story
+            );
+        }
+
+        // A proof leaves out the facts that are not RDF.
+        let hidden: Facts = model.iter().filter(|fact| !is_rdf(fact)).cloned().collect();
+        stream.check_proofs(random, 2, &|rule, [s, p, o], premises| {
+            Round::on(&(&facts_of(premises) | &hidden))
+                .derived
+                .iter()
+                .any(|derived| derived.0 == rule && derived.1 == [p, s, o])
+        });
+    });
+}
+
+#[test]
+fn owl2rl_full_equals_the_naive_closure() {
+    check_full(&Server::start(&["--ruleset", "owl2rl-full"]), 42);
+}
+
+pub fn check_without_clutter(server: &Server, count: u64) {
+    let axioms = triples_of(&owl::closure(&Facts::new()).0);
+    let by_value = |triples: &Triples| -> Triples {
+        triples
+            .iter()
+            .map(|[s, p, o]| {
+                [s.clone(), p.clone(), owl::value_of(symbol(o)).map_or(o.clone(), term)]
+            })
+            .collect()
+    };
+    streams(server, count, |stream, random| {
+        let Some((model, _)) = model(stream) else { return };
+        let mut expected = triples_of(&model);
+        expected.retain(|triple @ [s, p, o]| {
+            stream.asserted.contains(triple)
+                || !axioms.contains(triple) && (s != o || *p != term("owl:sameAs"))
+        });
+        assert_same(&by_value(&stream.closure), &by_value(&expected), &stream.story);
+        assert!(stream.closure.is_subset(&expected), "{}", stream.story);
+        stream.check_proofs(random, 2, &|_, _, premises| premises.is_subset(&triples_of(&model)));
+    });
+}
+
+#[test]
+fn owl2rl_equals_the_naive_closure_without_clutter() {
+    check_without_clutter(&Server::start(&[]), 84);
+}
