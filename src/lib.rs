@@ -36,6 +36,8 @@ mod compile;
 
 mod eval;
 
+mod demand;
+
 mod sparql;
 
 mod database;
@@ -45,8 +47,9 @@ mod http;
 mod cli;
 
 pub use cli::run as run_command_line;
-pub use database::{Counts, Database, Options, ProofStep, Report, Snapshot, Warning};
+pub use database::{Counts, Database, Options, ProofStep, Reasoning, Report, Snapshot, Warning};
 pub use datalog::RuleSet;
+pub use demand::Strategy;
 pub use error::{Error, ErrorKind};
 pub use formats::{Document, Format};
 pub use store::GraphMode;

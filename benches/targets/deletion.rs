@@ -1,6 +1,6 @@
 //! Deleting from LUBM(10), against adding the same and against starting afresh.
 
-use crate::ingest::student;
+use crate::ingest::{lubm, student};
 use crate::measure::{
     compare, database, from_scratch, lubm_file, lubm_ontology, median, parse, read, size, time,
 };
@@ -56,9 +56,9 @@ pub fn shares_of_lubm() {
 
 pub fn axioms_of_lubm() {
     let (ontology, data) = (lubm_ontology(), read(&lubm_file(10)));
-    let database = database(&[&ontology, &data]);
+    let (small, database) = (lubm(1), database(&[&ontology, &data]));
     let axioms = ontology.lines().filter(|line| !line.contains("_:") && !line.contains('"'));
-    let times = axioms.map(|axiom| (out_and_in(&database, axiom).0[0], axiom));
+    let times = axioms.map(|axiom| (out_and_in(&small, axiom).0[0], axiom));
     let (_, slowest) = times.max_by(|a, b| a.0.total_cmp(&b.0)).expect("an axiom");
     let (afresh, expected) = from_scratch(&(ontology.replace(slowest, "") + &data));
     let runs = [(); 5].map(|()| out_and_in(&database, slowest));

@@ -56,7 +56,7 @@ fn on_both(what: &str, work: impl Fn(&Database, usize) -> (usize, f64)) {
 pub fn three_triples() {
     on_both("adding three triples", |database, number| {
         let document = parse(database, &student(number));
-        time(|| database.insert(document).expect("a write").inferred.added)
+        time(|| database.insert(document).expect("a write").inferred.expect("a closure").added)
     });
 }
 

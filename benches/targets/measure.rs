@@ -43,7 +43,7 @@ pub fn database(texts: &[&str]) -> Database {
 }
 
 pub fn size(database: &Database) -> usize {
-    database.snapshot().asserted() + database.snapshot().inferred()
+    database.snapshot().asserted() + database.snapshot().inferred().expect("a closure")
 }
 
 /// The result, and the seconds that it took.

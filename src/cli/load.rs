@@ -2,7 +2,7 @@
 
 use super::files::{self, failure};
 use super::printable;
-use crate::database::{Database, Options, Report, WriteOptions};
+use crate::database::{Database, Options, Reasoning, Report, WriteOptions};
 use crate::datalog::RuleSet;
 use crate::error::{Error, Result};
 use crate::formats::{self, Format, ReadOptions};
@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reasoning")]
-pub struct Reasoning {
+pub struct Flags {
     /// The built-in rules: owl2rl, owl2rl-full, rdfs, rhodf or none
     #[arg(long, env = "PONENS_RULESET", default_value = "owl2rl", value_name = "NAME")]
     ruleset: RuleSet,
@@ -29,6 +29,9 @@ pub struct Reasoning {
     #[arg(long, env = "PONENS_GRAPHS", default_value = "union", value_name = "MODE")]
     graphs: GraphMode,
 
+    /// Whether writes derive all inferences (materialize), or reads those that they need (on-demand)
+    #[arg(long, env = "PONENS_REASONING", default_value = "materialize", value_name = "MODE")]
+    reasoning: Reasoning,
     /// Skip bad statements and report them, instead of refusing the input
     #[arg(long, env = "PONENS_LENIENT", value_parser = BoolishValueParser::new())]
     pub lenient: bool,
@@ -56,11 +59,12 @@ pub struct Loaded {
     pub parsing: Duration,
 }
 
-impl Reasoning {
+impl Flags {
     pub fn options(&self, default_timeout: Option<Duration>) -> Options {
         let options = Options::new()
             .ruleset(self.ruleset)
             .graphs(self.graphs)
+            .reasoning(self.reasoning)
             .threads(self.threads.unwrap_or(0).into());
         Options {
             timeout: self.timeout.or(default_timeout).filter(|timeout| !timeout.is_zero()),
@@ -116,10 +120,9 @@ impl Reasoning {
             eprintln!("warning: {} ({} of {})", warning.message, warning.count, warning.kind);
             warning.examples.iter().for_each(|example| eprintln!("    {}", printable(example)));
         }
-        if report.violations > 0 {
+        if let Some(violations @ 1..) = report.violations {
             eprintln!(
-                "warning: the graph is inconsistent, with {} violations; a server lists them at /consistency",
-                report.violations
+                "warning: the graph is inconsistent, with {violations} violations; a server lists them at /consistency"
             );
         }
         Ok(Loaded { report, parsing })

@@ -1,8 +1,8 @@
 //! `ponens reason`: files in, closure out.
 
 use super::files;
-use super::load::{Loaded, Reasoning};
-use crate::database::{Database, ReadOptions};
+use super::load::{Flags, Loaded};
+use crate::database::{Database, ReadOptions, needs_closure};
 use crate::error::Result;
 use crate::eval::Selection;
 use crate::formats::RdfWriter;
@@ -29,22 +29,22 @@ pub struct Arguments {
     count: bool,
 
     #[command(flatten)]
-    reasoning: Reasoning,
+    reasoning: Flags,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let output = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
     let format = files::output_format(output)?;
     let database = Database::new(arguments.reasoning.options(None))?;
+    database.snapshot().inferred().ok_or_else(|| needs_closure("ponens reason"))?;
     let Loaded { report, parsing } = arguments.reasoning.load(&database, &arguments.paths)?;
     let snapshot = database.snapshot();
     if !arguments.count || output.is_some() {
         files::write_to(output, |out| {
             let mut writer = RdfWriter::new(out, format, &snapshot.state.prefixes)?;
-            snapshot.export(
-                None,
+            snapshot.read(
                 &ReadOptions { selection: arguments.facts, ..ReadOptions::default() },
-                &mut writer,
+                |reader| reader.export(None, &mut writer),
             )?;
             writer.finish().map(drop)
         })?;

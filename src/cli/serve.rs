@@ -1,6 +1,6 @@
 //! `ponens serve`.
 
-use super::load::Reasoning;
+use super::load::Flags;
 use crate::database::Database;
 use crate::error::{Error, Result};
 use crate::http::{self, Settings};
@@ -26,7 +26,7 @@ pub struct Arguments {
     max_body: u64,
 
     #[command(flatten)]
-    reasoning: Reasoning,
+    reasoning: Flags,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Prints a program as specialised to the schema, each rule with the rule and axioms it came from.
 
-use super::{Clause, Shape, Specialiser};
-use crate::datalog::{Arg, Body, Condition, Printer};
+use super::{Aggregation, Clause, Program, Shape, Specialiser};
+use crate::datalog::{Arg, Atom, Body, Condition, Printer};
 use crate::terms::id::{Id, NONE};
 use crate::terms::{Prefixes, Terms};
 use std::io::{self, Write};
@@ -19,24 +19,8 @@ pub fn list(
     limit: usize,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    for (name, iri) in prefixes.iter() {
-        writeln!(out, "PREFIX {name}: <{iri}>")?;
-    }
     let program = specialiser.program;
-    for aggregation in &program.aggregations {
-        let printer = Printer { terms, prefixes, variables: &aggregation.origin.variables };
-        let head = crate::datalog::Atom::helper(
-            aggregation.relation,
-            aggregation.aggregate.outputs.iter().map(|&var| Arg::Var(var)),
-        );
-        writeln!(
-            out,
-            "\n# {}\n{} :- {} .",
-            aggregation.origin.name,
-            printer.atom(&head),
-            printer.aggregate(&aggregation.aggregate)
-        )?;
-    }
+    preamble(program, terms, prefixes, out)?;
     let mut heading = String::new();
     for clause in &program.clauses {
         let printer = Printer { terms, prefixes, variables: &clause.origin.variables };
@@ -65,6 +49,45 @@ pub fn list(
         flow.break_value().transpose()?;
     }
     Ok(())
+}
+
+/// Writes each clause as it is, a family as one rule.
+pub fn list_as_written(
+    program: &Program,
+    terms: &Terms,
+    prefixes: &Prefixes,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    preamble(program, terms, prefixes, out)?;
+    for clauses in program.clauses.chunk_by(|a, b| a.origin.name == b.origin.name) {
+        writeln!(out, "\n# {}", clauses[0].origin.name)?;
+        for clause in clauses {
+            let printer = Printer { terms, prefixes, variables: &clause.origin.variables };
+            writeln!(out, "{}", printer.rule(&clause.head, &clause.body))?;
+        }
+    }
+    Ok(())
+}
+
+/// The prefixes and the aggregations.
+fn preamble(
+    program: &Program,
+    terms: &Terms,
+    prefixes: &Prefixes,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    prefixes.iter().try_for_each(|(name, iri)| writeln!(out, "PREFIX {name}: <{iri}>"))?;
+    program.aggregations.iter().try_for_each(|Aggregation { relation, aggregate, origin }| {
+        let printer = Printer { terms, prefixes, variables: &origin.variables };
+        let head = Atom::helper(*relation, aggregate.outputs.iter().map(|&var| Arg::Var(var)));
+        writeln!(
+            out,
+            "\n# {}\n{} :- {} .",
+            origin.name,
+            printer.atom(&head),
+            printer.aggregate(aggregate)
+        )
+    })
 }
 
 fn method(shape: &Shape) -> &'static str {

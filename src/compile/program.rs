@@ -8,6 +8,7 @@
 use super::shapes::{self, Shape};
 use super::{Gate, lists, lower};
 use crate::datalog::{Aggregate, Atom, Body, Origin, Rule};
+use crate::store::Fact;
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Map, Set, Terms};
@@ -42,6 +43,11 @@ impl Clause {
         row.iter().map(|&id| if id == NONE { middle } else { id }).collect()
     }
 
+    /// The pattern of all that the head can be.
+    pub fn goal(&self) -> Fact {
+        self.head.fact(&vec![NONE; self.width()])
+    }
+
     pub fn has_negation(&self) -> bool {
         self.body.negations().next().is_some()
     }
@@ -62,7 +68,7 @@ pub struct Program {
     /// The clauses whose head holds a row per violation.
     pub constraints: Vec<usize>,
     /// Helper relations that are split by their first column, as `rdf:type` is by class.
-    pub(super) split: Set<Id>,
+    split: Set<Id>,
     /// Clauses by the relation of their head; under `None`, those where it is a variable.
     producers: Map<Option<Id>, Vec<usize>>,
     /// The number of rules as written.
@@ -84,8 +90,20 @@ impl Program {
         program.finish()
     }
 
+    /// A program of other clauses over the same relations.
+    pub fn rewritten(&self, clauses: Vec<Clause>, aggregations: Vec<Aggregation>) -> Self {
+        Self {
+            clauses,
+            aggregations,
+            split: self.split.clone(),
+            has_users_rules: self.has_users_rules,
+            ..Self::default()
+        }
+        .finish()
+    }
+
     /// Recognises shapes and builds the index, once all clauses are there.
-    pub(super) fn finish(mut self) -> Self {
+    fn finish(mut self) -> Self {
         shapes::recognise(&mut self.clauses);
         for (number, clause) in self.clauses.iter().enumerate() {
             self.producers.entry(clause.head.relation.constant()).or_default().push(number);

@@ -95,7 +95,7 @@ fn closure(clause: &Clause) -> Option<Shape> {
         clause.body.atoms.iter().partition(|atom| atom.relation == predicate);
     let guard = match (predicate, &others[..]) {
         (Arg::Const(id), []) => Guard::Always(id),
-        (Arg::Var(_), [guard]) if !guard.is_helper() && guard.args[0] == predicate => {
+        (Arg::Var(_), [guard]) if guard.args.len() == 2 && guard.args[0] == predicate => {
             Guard::Declared(guard.relation.constant()?, guard.args[1].constant()?)
         }
         _ => return None,

@@ -15,6 +15,8 @@ pub struct Node {
     pub key: Id,
 }
 
+type Visit<'a, B> = &'a mut dyn FnMut(&[Id], &[bool]) -> ControlFlow<B>;
+
 pub struct Specialiser<'a> {
     pub program: &'a Program,
     /// Holds the schema's closure.
@@ -90,12 +92,7 @@ impl Specialiser<'_> {
 
     /// Visits each member of the family that agrees with `row`, as the bindings that make it and
     /// the body atoms that were matched to get them.
-    pub fn members<B>(
-        &self,
-        clause: &Clause,
-        row: &[Id],
-        visit: &mut dyn FnMut(&[Id], &[bool]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
+    pub fn members<B>(&self, clause: &Clause, row: &[Id], visit: Visit<'_, B>) -> ControlFlow<B> {
         self.extend(
             clause,
             row,
@@ -111,7 +108,7 @@ impl Specialiser<'_> {
         row: &[Id],
         schema: &[bool],
         matched: &mut [bool],
-        visit: &mut dyn FnMut(&[Id], &[bool]) -> ControlFlow<B>,
+        visit: Visit<'_, B>,
     ) -> ControlFlow<B> {
         let atoms = &clause.body.atoms;
         let bound = |n: &usize| {

@@ -24,6 +24,8 @@ pub struct Strata {
     pub order: Vec<Gate>,
     /// The parts of the schema that were read; while they stay the same, so does all of this.
     pub schema: Set<Node>,
+    /// For each node that a gate depends on, the most gates on a path down from it.
+    levels: Map<Node, u32>,
     /// A cycle through a gate: each node with the edge by which it depends on the next.
     cycle: Vec<(Node, Edge)>,
     /// Gates feed the schema, so a cycle may be an artefact of a gate that is not yet current.
@@ -53,7 +55,7 @@ impl Strata {
             graph.edges[node as usize].get(n).map(|edge| edge.target)
         });
         let mut rank: Map<Gate, u32> = Map::default();
-        let mut gated = vec![false; groups.len()];
+        let mut levels = vec![0; groups.len()];
         let mut cycle = Vec::new();
         for (number, group) in groups.iter().enumerate() {
             for (&node, edge) in group
@@ -61,7 +63,8 @@ impl Strata {
                 .flat_map(|node| graph.edges[*node as usize].iter().map(move |edge| (node, edge)))
             {
                 let below = group_of[edge.target as usize];
-                gated[number] |= gated[below as usize] || edge.gate.is_some();
+                levels[number] =
+                    levels[number].max(levels[below as usize] + u32::from(edge.gate.is_some()));
                 let Some(gate) = edge.gate else { continue };
                 rank.entry(gate).and_modify(|rank| *rank = below.max(*rank)).or_insert(below);
                 if below as usize == number && cycle.is_empty() {
@@ -71,15 +74,20 @@ impl Strata {
         }
         let mut order: Vec<Gate> = program.gates.clone();
         order.sort_by_key(|gate| rank.get(gate));
-        let is_gated = |node: &Node| {
-            graph.numbers.get(node).is_some_and(|&n| gated[group_of[n as usize] as usize])
-        };
-        Self {
-            order,
-            is_provisional: graph.schema.iter().any(is_gated),
-            schema: graph.schema,
-            cycle,
-        }
+        let levels: Map<Node, u32> = graph
+            .nodes
+            .iter()
+            .zip(group_of)
+            .map(|(&node, group)| (node, levels[group as usize]))
+            .collect();
+        let is_provisional =
+            graph.schema.iter().any(|node| levels.get(node).is_some_and(|&level| level > 0));
+        Self { order, is_provisional, schema: graph.schema, levels, cycle }
+    }
+
+    /// A gate that reads this node depends only on gates that read nodes of lower levels.
+    pub fn level(&self, node: Node) -> u32 {
+        node.widening().find_map(|wider| self.levels.get(&wider).copied()).unwrap_or(0)
     }
 
     /// Describes a cycle through negation or aggregation, if there is one.

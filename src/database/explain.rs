@@ -1,14 +1,15 @@
 //! Proofs and violations as users see them: in triples only. A fact that is not RDF, such as a row
 //! of a helper relation, gives way to the triples that it follows from.
 
-use super::{Pattern, ReadOptions, Snapshot};
-use crate::compile::Program;
-use crate::datalog::{Arg, Atom, Origin, Printer};
+use super::{Pattern, Reader, Snapshot};
+use crate::compile::{Clause, Program};
+use crate::datalog::{Arg, Atom, Body, Origin, Printer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::{Budget, MATCHES_SHOWN, Meter, Prover, Reason, Selection, Step, balance};
-use crate::store::{Fact, Store};
+use crate::eval::{MATCHES_SHOWN, Meter, Prover, Reason, Selection, Step, balance};
+use crate::store::Fact;
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Prefixes, Set, Terms};
+use std::borrow::Cow;
 
 /// One step of a proof.
 #[derive(Clone, Debug, Default)]
@@ -39,110 +40,95 @@ impl Snapshot {
     /// step is the triple itself.
     pub fn explain(&self, subject: &str, predicate: &str, object: &str) -> Result<Vec<ProofStep>> {
         let pattern = Pattern::parse([subject, predicate, object].map(Some), &self.state.prefixes)?;
-        self.proof(&pattern, &ReadOptions::default())
+        self.read(&self.options(), |reader| reader.proof(&pattern))
     }
+}
 
-    pub(crate) fn proof(&self, pattern: &Pattern, options: &ReadOptions) -> Result<Vec<ProofStep>> {
-        let (terms, budget) = (self.terms(), self.setup.budget(options.timeout, &options.cancel));
-        let atom = pattern.atom(&terms);
+impl Reader<'_> {
+    pub fn proof(&self, pattern: &Pattern) -> Result<Vec<ProofStep>> {
+        let atom = pattern.atom(self.terms);
         if atom.vars().next().is_some() {
             return Err(Error::input("a proof is of one triple: give s, p and o"));
         }
         let fact = atom.fact(&[]);
-        let is_shown = self.state.view(&self.setup, Selection::All).shows([
+        let is_shown = self.state.view(self.setup, Selection::All).shows([
             fact.row[0],
             fact.relation,
             fact.row[1],
         ]);
-        let closure = &self.state.reasoning.closure;
-        let proof = if is_shown { self.prove(&fact, closure, &terms, &budget)? } else { None };
-        let (steps, last) = balance(
-            &proof.ok_or_else(|| Error::new(ErrorKind::NotFound, "the triple does not hold"))?,
-            self.state.program(),
-        );
-        Ok(self.telling(&steps, &terms).nodes(last))
+        let proof = if is_shown { self.prove(&fact)? } else { None };
+        let proof =
+            proof.ok_or_else(|| Error::new(ErrorKind::NotFound, "the triple does not hold"))?;
+        let (steps, last) = balance(&proof, self.state.program());
+        Ok(self.telling(&steps).nodes(last))
     }
 
     /// The number of violations, and those from `offset` on.
-    pub(crate) fn violations(
-        &self,
-        offset: usize,
-        limit: usize,
-        options: &ReadOptions,
-    ) -> Result<(usize, Vec<Violation>)> {
-        let (terms, budget) = (self.terms(), self.setup.budget(options.timeout, &options.cancel));
-        let (program, closure) = (self.state.program(), &self.state.reasoning.closure);
-        let (mut total, mut violations) = (0, Vec::new());
+    pub fn violations(&self, offset: usize, limit: usize) -> Result<(usize, Vec<Violation>)> {
+        let (program, mut total, mut violations) = (self.state.program(), 0, Vec::new());
         for clause in program.constraints.iter().map(|&clause| &program.clauses[clause]) {
-            let id = clause.head.relation.value(&[]);
-            let Some(relation) = closure.get(id) else { continue };
+            let (id, none) = (clause.head.relation.value(&[]), vec![NONE; clause.width()]);
+            let store = self
+                .default_graph(Selection::All)
+                .store_for(|| Cow::Owned(Body::of([clause.head.clone()])), &none);
+            self.budget.outcome()?;
+            let Some(relation) = store.as_ref().and_then(|store| store.get(id)) else { continue };
             let start = offset.saturating_sub(total).min(relation.len());
             total += relation.len();
             for columns in relation
                 .rows_at(start..relation.len().min(start.saturating_add(limit - violations.len())))
             {
-                let mut row = vec![NONE; clause.width()];
+                let mut row = none.clone();
                 clause.head.unify(id, &columns, &mut row);
-                let mut triples = Vec::new();
-                for atom in clause
-                    .body
-                    .atoms
-                    .iter()
-                    .filter(|atom| !atom.is_helper() || !clause.origin.is_built_in)
-                {
-                    let news = self.in_triples(atom.fact(&row), closure, &terms, &budget)?;
-                    triples.extend(
-                        news.into_iter()
-                            .filter(|triple| !triples.contains(triple))
-                            .collect::<Vec<_>>(),
-                    );
-                }
-                let triples =
-                    triples.into_iter().map(|triple| triple.map(|id| terms.ntriples(id))).collect();
-                violations.push(Violation { rule: clause.origin.name.clone(), triples });
+                violations.push(self.violation(clause, &row)?);
             }
         }
         Ok((total, violations))
     }
 
+    fn violation(&self, clause: &Clause, row: &[Id]) -> Result<Violation> {
+        let (mut triples, mut seen) = (Vec::new(), Set::default());
+        for atom in
+            clause.body.atoms.iter().filter(|atom| !atom.is_helper() || !clause.origin.is_built_in)
+        {
+            let news =
+                self.in_triples(atom.fact(row))?.into_iter().filter(|&triple| seen.insert(triple));
+            triples.extend(news.map(|triple| triple.map(|id| self.terms.ntriples(id))));
+        }
+        Ok(Violation { rule: clause.origin.name.clone(), triples })
+    }
+
     /// The fact if it is RDF, and otherwise the nearest triples that it follows from.
-    fn in_triples(
-        &self,
-        fact: Fact,
-        closure: &Store,
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Vec<[Id; 3]>> {
+    fn in_triples(&self, fact: Fact) -> Result<Vec<[Id; 3]>> {
         if let Some(triple) = as_triple(&fact) {
             return Ok(vec![triple]);
         }
-        let Some(steps) = self.prove(&fact, closure, terms, budget)? else { return Ok(Vec::new()) };
-        let premises = self.telling(&steps, terms).node(steps.len() - 1).premises;
+        let Some(steps) = self.prove(&fact)? else { return Ok(Vec::new()) };
+        let premises = self.telling(&steps).node(steps.len() - 1).premises;
         Ok(premises.into_iter().filter_map(|step| as_triple(&steps[step].fact)).collect())
     }
 
-    fn prove(
-        &self,
-        fact: &Fact,
-        closure: &Store,
-        terms: &Terms,
-        budget: &Budget,
-    ) -> Result<Option<Vec<Step>>> {
-        let asserted = self.state.dataset.base();
-        let view = self.setup.clutter.users_view(asserted);
-        Prover {
-            engine: &self.state.reasoning.engine,
-            closure,
+    fn prove(&self, fact: &Fact) -> Result<Option<Vec<Step>>> {
+        let (asserted, inference) = (self.state.dataset.base(), &self.state.inference);
+        let prover = Prover {
+            engine: inference.engine(),
+            closure: inference.store(),
+            supplier: self.supplier(),
             asserted,
-            view,
-            terms,
-            meter: &Meter::new(budget),
-        }
-        .prove(fact)
+            view: self.setup.clutter.users_view(asserted),
+            terms: self.terms,
+            meter: &Meter::new(self.budget),
+        };
+        prover.prove(fact)
     }
 
-    fn telling<'a>(&'a self, steps: &'a [Step], terms: &'a Terms) -> Telling<'a> {
-        Telling { steps, program: self.state.program(), terms, prefixes: &self.state.prefixes }
+    fn telling<'a>(&'a self, steps: &'a [Step]) -> Telling<'a> {
+        Telling {
+            steps,
+            program: self.state.program(),
+            terms: self.terms,
+            prefixes: &self.state.prefixes,
+        }
     }
 }
 

@@ -3,7 +3,8 @@
 use super::feed::{Event, History};
 use super::report::Changes;
 use super::state::{Setup, State};
-use super::{Options, Report, Snapshot, Transaction};
+use super::{Options, Report, Snapshot, Transaction, needs_closure};
+use crate::demand::Strategy;
 use crate::error::Result;
 use crate::eval::Cancel;
 use crate::formats::{self, Document, Format};
@@ -33,7 +34,7 @@ struct Shared {
 /// What comes after a version.
 pub enum Next {
     UpToDate,
-    Event(Arc<Event>, Terms),
+    Event(Arc<Event>, Box<Terms>),
     /// The history does not have it. This is the current version.
     Missed(u64),
 }
@@ -100,7 +101,11 @@ impl Database {
 
     /// The current version, which later writes leave as it is.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { setup: self.0.setup.clone(), state: self.0.published.read().clone() }
+        Snapshot {
+            setup: self.0.setup.clone(),
+            state: self.0.published.read().clone(),
+            strategy: Strategy::Auto,
+        }
     }
 
     pub(crate) fn read_options(&self) -> formats::ReadOptions {
@@ -117,6 +122,7 @@ impl Database {
 
     /// Tells of each new version.
     pub(crate) fn subscribe(&self) -> Result<watch::Receiver<u64>> {
+        self.snapshot().inferred().ok_or_else(|| needs_closure("the feed of changes"))?;
         Ok(self.0.versions.subscribe())
     }
 
@@ -124,7 +130,7 @@ impl Database {
         let history = self.0.history.lock();
         let snapshot = self.snapshot();
         match history.get(version.saturating_add(1)) {
-            Some(event) => Next::Event(event, snapshot.terms()),
+            Some(event) => Next::Event(event, Box::new(snapshot.terms())),
             None if version == snapshot.version() => Next::UpToDate,
             None => Next::Missed(snapshot.version()),
         }
@@ -141,13 +147,11 @@ impl Database {
         work(&mut transaction)?;
         let (report, after) = transaction.finish()?;
         if let Some(after) = after {
-            let size = (after.dataset.base().len() + after.inferred)
-                .abs_diff(before.dataset.base().len() + before.inferred);
-            let event = Event::new(
-                &Changes { setup: &self.0.setup, before: &before, after: &after },
-                size,
-                !self.0.versions.is_closed(),
-            );
+            let changes = Changes { setup: &self.0.setup, before: &before, after: &after };
+            let size = |state: &State| Some(state.dataset.base().len() + state.inferred?);
+            let event = size(&after).zip(size(&before)).and_then(|(new, old)| {
+                Event::new(&changes, new.abs_diff(old), !self.0.versions.is_closed())
+            });
             let mut history = self.0.history.lock();
             history.push(event);
             *self.0.published.write() = Arc::new(after);

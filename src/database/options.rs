@@ -1,8 +1,32 @@
 //! How a database reasons, and its limits.
 
 use crate::datalog::RuleSet;
+use crate::error::Error;
 use crate::store::GraphMode;
 use std::time::Duration;
+
+/// When inferences are derived.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reasoning {
+    /// By each write, so that reads only look them up.
+    #[default]
+    Materialize,
+    /// By each read, as far as it needs them. Writes keep only the schema's closure current.
+    OnDemand,
+}
+
+impl std::str::FromStr for Reasoning {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name {
+            "materialize" => Ok(Self::Materialize),
+            "on-demand" => Ok(Self::OnDemand),
+            _ => Err(Error::input(format!("{name:?} is neither materialize nor on-demand"))),
+        }
+    }
+}
 
 /// The settings of a [`Database`](crate::Database).
 ///
@@ -13,6 +37,7 @@ use std::time::Duration;
 pub struct Options {
     pub(crate) ruleset: RuleSet,
     pub(crate) graphs: GraphMode,
+    pub(crate) reasoning: Reasoning,
     pub(crate) threads: usize,
     pub(crate) timeout: Option<Duration>,
     pub(crate) max_facts: usize,
@@ -29,6 +54,7 @@ impl Default for Options {
         Self {
             ruleset: RuleSet::default(),
             graphs: GraphMode::default(),
+            reasoning: Reasoning::default(),
             threads: 0,
             timeout: None,
             max_facts: memory / BYTES_PER_FACT,
@@ -51,6 +77,11 @@ impl Options {
     /// Whether rules read named graphs.
     pub fn graphs(self, graphs: GraphMode) -> Self {
         Self { graphs, ..self }
+    }
+
+    /// Whether writes or reads derive the inferences.
+    pub fn reasoning(self, reasoning: Reasoning) -> Self {
+        Self { reasoning, ..self }
     }
 
     /// How many threads one transaction may use; 0 for one per core.

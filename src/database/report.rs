@@ -15,10 +15,10 @@ pub struct Report {
     pub version: u64,
     /// The change in asserted triples, each counted once per graph.
     pub asserted: Counts,
-    /// The change in triples that follow and are not asserted.
-    pub inferred: Counts,
-    /// How many violations there are after the write.
-    pub violations: usize,
+    /// The change in triples that follow and are not asserted. Unknown when reasoning on demand.
+    pub inferred: Option<Counts>,
+    /// How many violations there are after the write. Unknown when reasoning on demand.
+    pub violations: Option<usize>,
     /// What was ignored or cannot be used, grouped by kind.
     pub warnings: Vec<Warning>,
     /// How long the transaction took, without parsing.
@@ -77,7 +77,7 @@ impl Changes<'_> {
 
     pub fn inferred(&self) -> Counts {
         let [old, new] =
-            [self.before, self.after].map(|state| (&state.reasoning.closure, state.dataset.base()));
+            [self.before, self.after].map(|state| (state.inference.store(), state.dataset.base()));
         let size = |store: &Store, id| store.get(id).map(|relation| relation.len());
         let mut touched = [new.0.touched_since(old.0), new.1.touched_since(old.1)].concat();
         touched.sort_unstable();
@@ -123,7 +123,7 @@ impl Changes<'_> {
     /// Visits the triples that began (with `true`) or ceased to hold, until told to stop.
     pub fn each(&self, mut visit: impl FnMut(bool, [Id; 3]) -> bool) {
         let [old, new] = [self.before, self.after]
-            .map(|state| (&state.reasoning.closure, state.view(self.setup, Selection::All)));
+            .map(|state| (state.inference.store(), state.view(self.setup, Selection::All)));
         let mut touched =
             [new.0.touched_since(old.0), new.1.asserted.touched_since(old.1.asserted)].concat();
         touched.sort_unstable();

@@ -1,10 +1,12 @@
 //! Reading one version of a database.
 
 use super::state::{Setup, State};
+use super::{Pattern, Reader};
 use crate::compile::{self, Specialiser};
+use crate::demand::Strategy;
 use crate::error::Result;
 use crate::eval::{Cancel, Scope, Selection};
-use crate::sparql::{self, Graph, Graphs, Output, Parsed, Request};
+use crate::sparql::{self, Output, Request};
 use crate::terms::id::NONE;
 use crate::terms::{Terms, key};
 use spargebra::algebra::QueryDataset;
@@ -18,16 +20,23 @@ use std::time::Duration;
 pub struct Snapshot {
     pub(crate) setup: Arc<Setup>,
     pub(crate) state: Arc<State>,
+    pub(super) strategy: Strategy,
 }
 
 #[derive(Clone, Default)]
 pub struct ReadOptions {
     pub selection: Selection,
+    pub strategy: Strategy,
     pub timeout: Option<Duration>,
     pub cancel: Cancel,
 }
 
 impl Snapshot {
+    /// The same version, read under another strategy.
+    pub fn with_strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
     /// How many writes have changed the database.
     pub fn version(&self) -> u64 {
         self.state.version
@@ -38,8 +47,8 @@ impl Snapshot {
         self.state.dataset.len()
     }
 
-    /// The number of triples that follow and are not asserted.
-    pub fn inferred(&self) -> usize {
+    /// The number of triples that follow and are not asserted. Unknown when reasoning on demand.
+    pub fn inferred(&self) -> Option<usize> {
         self.state.inferred
     }
 
@@ -47,35 +56,19 @@ impl Snapshot {
     /// order of its variables, `None` where unbound, and those of a `CONSTRUCT` or `DESCRIBE` as
     /// subject, predicate and object. An `ASK` gives one empty row if true, and none if false.
     pub fn query(&self, query: &str) -> Result<Vec<Vec<Option<String>>>> {
-        let mut rows = Collected(Vec::new());
-        self.run_query(
-            &sparql::parse_query(query, None)?,
-            None,
-            &ReadOptions::default(),
-            &mut rows,
-        )?;
+        let (query, mut rows) = (sparql::parse_query(query, None)?, Collected(Vec::new()));
+        self.read(&self.options(), |reader| {
+            sparql::evaluate(&query, reader.request(None), &mut rows)
+        })?;
         Ok(rows.0)
+    }
+
+    pub(super) fn options(&self) -> ReadOptions {
+        ReadOptions { strategy: self.strategy, ..ReadOptions::default() }
     }
 
     pub(crate) fn terms(&self) -> Terms {
         Terms::new(self.state.dictionary.clone())
-    }
-
-    pub(crate) fn run_query(
-        &self,
-        query: &Parsed<spargebra::Query>,
-        dataset: Option<&QueryDataset>,
-        options: &ReadOptions,
-        out: &mut dyn Output,
-    ) -> Result<()> {
-        let (terms, budget) = (self.terms(), self.setup.budget(options.timeout, &options.cancel));
-        let graphs = self.state.graphs(&self.setup, options.selection);
-        let (threads, max_memory) = (&self.setup.threads, self.setup.options.max_query_memory);
-        sparql::evaluate(
-            query,
-            Request { terms: &terms, graphs, dataset, budget: &budget, threads, max_memory },
-            out,
-        )
     }
 
     /// Writes the program as specialised to the schema, with at most `limit` rules per family.
@@ -87,28 +80,38 @@ impl Snapshot {
     ) -> Result<()> {
         let (terms, budget) = (self.terms(), self.setup.budget(options.timeout, &options.cancel));
         let specialiser =
-            Specialiser { program: self.state.program(), store: &self.state.reasoning.closure };
+            Specialiser { program: self.state.program(), store: self.state.inference.store() };
         let test = |filter: &_, row: &[_]| {
             Scope { terms: &terms, row, host: None, budget: &budget }.holds(filter)
         };
         Ok(compile::list(&specialiser, &terms, &self.state.prefixes, &test, limit, out)?)
     }
+
+    /// Writes the program that magic sets run for the pattern.
+    pub(crate) fn write_rewriting(
+        &self,
+        pattern: &Pattern,
+        options: &ReadOptions,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let (terms, cache) =
+            (self.terms(), self.cache(&self.setup.budget(options.timeout, &options.cancel)));
+        let program = cache.basis().rewriting(&pattern.atom(&terms).fact(&[NONE; 3]), &terms);
+        Ok(compile::list_as_written(&program, &terms, &self.state.prefixes, out)?)
+    }
 }
 
-impl State {
-    pub fn graphs<'a>(&'a self, setup: &'a Setup, selection: Selection) -> Graphs<'a> {
-        let default = match selection {
-            Selection::Asserted => Graph::asserted(NONE, self.dataset.base()),
-            _ => Graph {
-                name: NONE,
-                store: &self.reasoning.closure,
-                view: Some(self.view(setup, selection)),
-            },
-        };
-        Graphs {
-            default,
-            dataset: (selection != Selection::Inferred).then_some(&self.dataset),
-            visible: None,
+impl<'a> Reader<'a> {
+    /// `dataset` is the protocol's, which overrides a query's own.
+    pub fn request(&self, dataset: Option<&'a QueryDataset>) -> Request<'a> {
+        let Self { setup, terms, budget, .. } = *self;
+        Request {
+            terms,
+            graphs: self.graphs(),
+            dataset,
+            budget,
+            threads: &setup.threads,
+            max_memory: setup.options.max_query_memory,
         }
     }
 }

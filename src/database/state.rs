@@ -2,6 +2,8 @@
 
 use super::Options;
 use super::axioms::Vocabulary;
+use super::inference::Inference;
+use super::reader::Cache;
 use crate::compile::Program;
 use crate::datalog::{Rule, RuleSet, Source, parse};
 use crate::error::Result;
@@ -9,6 +11,7 @@ use crate::eval::{Budget, Cancel, Clutter, Context, Engine, Materialisation, Sel
 use crate::store::{Dataset, Store};
 use crate::terms::{Dictionary, Prefixes, Set, Terms};
 use crate::threads::Threads;
+use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -20,6 +23,7 @@ pub struct Setup {
     pub built_in: Vec<Rule>,
     pub clutter: Clutter,
     pub vocabulary: Vocabulary,
+    pub cache: Mutex<Option<Cache>>,
 }
 
 /// One of the user's rule documents.
@@ -34,13 +38,13 @@ pub struct State {
     pub version: u64,
     pub dictionary: Dictionary,
     pub dataset: Dataset,
-    pub reasoning: Materialisation,
+    pub inference: Inference,
     pub documents: Arc<BTreeMap<String, Arc<RuleDocument>>>,
     pub prefixes: Arc<Prefixes>,
     /// How many blank nodes have been labelled.
     pub blank_nodes: u64,
-    /// How many triples are shown as inferred.
-    pub inferred: usize,
+    /// How many triples are shown as inferred, if they are kept.
+    pub inferred: Option<usize>,
 }
 
 impl Setup {
@@ -59,32 +63,37 @@ impl Setup {
             built_in,
             clutter: Clutter::default(),
             vocabulary: Vocabulary::new(&terms),
+            cache: Mutex::default(),
             options,
         };
         let budget = Budget::new(None, usize::MAX, Cancel::default());
         let engine = Arc::new(Engine::new(Program::new(&setup.built_in, &terms)));
-        let reasoning = Materialisation::new(
+        let none = Store::default();
+        let axioms =
+            Materialisation::new(engine.clone(), &none, setup.context(&terms, &prefixes, &budget))?
+                .closure;
+        setup.clutter = Clutter::new(axioms.clone(), setup.options.ruleset == RuleSet::Owl2Rl);
+        let inference = Inference::new(
+            setup.options.reasoning,
             engine,
-            &Store::default(),
+            &none,
             setup.context(&terms, &prefixes, &budget),
         )?;
-        setup.clutter =
-            Clutter::new(reasoning.closure.clone(), setup.options.ruleset == RuleSet::Owl2Rl);
-        let mut state = State {
+        let view =
+            View { asserted: &none, clutter: &setup.clutter, selection: Selection::Inferred };
+        let shown = axioms.partitions().map(|(id, facts)| {
+            facts.rows().pairs.into_iter().filter(|&row| view.shows_pair(id, row)).count()
+        });
+        let state = State {
             version: 0,
             dictionary: terms.commit(),
             dataset: Dataset::new(setup.options.graphs),
-            reasoning,
+            inferred: inference.closure().map(|_| shown.sum()),
+            inference,
             documents: Arc::default(),
             prefixes: Arc::new(prefixes),
             blank_nodes: 0,
-            inferred: 0,
         };
-        let view = state.view(&setup, Selection::Inferred);
-        let shown = state.reasoning.closure.partitions().map(|(id, facts)| {
-            facts.rows().pairs.into_iter().filter(|&row| view.shows_pair(id, row)).count()
-        });
-        state.inferred = shown.sum();
         Ok((setup, state))
     }
 
@@ -94,7 +103,14 @@ impl Setup {
         prefixes: &'a Prefixes,
         budget: &'a Budget,
     ) -> Context<'a> {
-        Context { terms, prefixes, threads: &self.threads, budget, clutter: &self.clutter }
+        Context {
+            terms,
+            prefixes,
+            threads: &self.threads,
+            budget,
+            clutter: &self.clutter,
+            stated: None,
+        }
     }
 
     /// A request may shorten the timeout, but not lengthen it.
@@ -113,12 +129,12 @@ impl State {
     }
 
     pub fn program(&self) -> &Program {
-        &self.reasoning.engine.program
+        &self.inference.engine().program
     }
 
     /// About how much memory the facts take, counting shared partitions once.
     pub fn triple_bytes(&self) -> usize {
-        let stores = [&self.reasoning.closure, self.dataset.base()]
+        let stores = [self.inference.store(), self.dataset.base()]
             .into_iter()
             .chain(self.dataset.graphs().map(|graph| graph.1));
         let mut seen = Set::default();
@@ -129,11 +145,15 @@ impl State {
             .sum()
     }
 
-    pub fn violations(&self) -> usize {
-        let program = self.program();
-        let rows = program.constraints.iter().filter_map(|&clause| {
-            self.reasoning.closure.get(program.clauses[clause].head.relation.constant()?)
-        });
-        rows.map(|rows| rows.len()).sum()
+    /// The number of violations, if they are kept.
+    pub fn violations(&self) -> Option<usize> {
+        let (program, closure) = (self.program(), self.inference.closure()?);
+        Some(
+            program
+                .constraints
+                .iter()
+                .map(|&clause| closure.count(&program.clauses[clause].goal()))
+                .sum(),
+        )
     }
 }

@@ -153,7 +153,7 @@ impl<'a> Transaction<'a> {
             .chain(self.state.documents.values().flat_map(|document| &document.rules));
         let engine = Arc::new(Engine::new(Program::new(rules, &self.terms)));
         let cx = self.setup.context(&self.terms, &self.state.prefixes, &self.budget);
-        self.state.reasoning = self.state.reasoning.reprogram(engine, &self.reasoned, cx)?;
+        self.state.inference = self.state.inference.reprogram(engine, &self.reasoned, cx)?;
         Ok(())
     }
 
@@ -163,14 +163,10 @@ impl<'a> Transaction<'a> {
         let (added, removed) = asserted.since(&self.reasoned, &self.setup.threads);
         if !added.is_empty() || !removed.is_empty() {
             let cx = self.setup.context(&self.terms, &self.state.prefixes, &self.budget);
-            self.state.reasoning = self
+            self.state.inference = self
                 .state
-                .reasoning
+                .inference
                 .update(Change { asserted, added: &added, removed: &removed }, cx)?;
-            self.state.reasoning.closure.share_with(
-                asserted,
-                added.relations().chain(removed.relations()).map(|relation| relation.0),
-            );
             self.reasoned = asserted.clone();
             self.reasoning += started.elapsed();
             self.warnings.schema(&added, &removed, &self.state, self.setup, &self.terms);
@@ -183,20 +179,30 @@ impl<'a> Transaction<'a> {
         self.reason()?;
         self.budget.check()?;
         let Self { setup, before, options, mut state, terms, .. } = self;
-        let violations = state.violations();
-        if options.require_consistent && violations > 0 {
+        let violations = match state.violations() {
+            None if options.require_consistent => {
+                Some(state.read(setup, &terms, &self.budget, |reader| reader.violations(0, 0))?.0)
+            }
+            known => known,
+        };
+        if let Some(violations) =
+            violations.filter(|&count| options.require_consistent && count > 0)
+        {
             let message = format!(
                 "the result would be inconsistent, with {violations} violations; nothing was written"
             );
             return Err(Error::new(ErrorKind::Inconsistent, message));
         }
         let changes = Changes { setup, before, after: &state };
-        let (asserted, inferred) = (changes.asserted(), changes.inferred());
-        let listed = options.dry_run.map(|limit| changes.list(limit, &terms));
+        let (asserted, inferred) = (changes.asserted(), state.inferred.map(|_| changes.inferred()));
+        let listed = inferred.and(options.dry_run).map(|limit| changes.list(limit, &terms));
         let commits = options.dry_run.is_none()
             && (asserted != Counts::default() || changes.touch_more_than_triples());
         state.version += u64::from(commits);
-        state.inferred = state.inferred + inferred.added - inferred.removed;
+        state.inferred = state
+            .inferred
+            .zip(inferred)
+            .map(|(count, change)| count + change.added - change.removed);
         let (version, warnings, elapsed) =
             (state.version, self.warnings.finish(), self.started.elapsed());
         let report = Report {

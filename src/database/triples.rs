@@ -1,13 +1,15 @@
 //! Answering one triple pattern, and exporting graphs.
 
-use super::{ReadOptions, Snapshot};
-use crate::datalog::{Arg, Atom};
+use super::{Reader, Snapshot};
+use crate::datalog::{Arg, Atom, Body};
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::{Meter, Selection};
+use crate::eval::{Meter, Selection, View};
 use crate::formats::{Lexer, RdfWriter};
 use crate::sparql::Graph;
+use crate::store::{Fact, Store};
 use crate::terms::id::{Id, NONE};
 use crate::terms::{Prefixes, Terms, key};
+use std::borrow::Cow;
 use std::io::Write;
 
 /// A triple pattern as a request writes it, not yet tied to a version.
@@ -65,48 +67,13 @@ impl Snapshot {
     ) -> Result<Vec<[String; 3]>> {
         let mut triples = Vec::new();
         let pattern = Pattern::parse([subject, predicate, object], &self.state.prefixes)?;
-        self.matches(&pattern, None, &ReadOptions::default(), &mut |keys| {
-            triples.push(keys.map(key::ntriples));
-            Ok(true)
+        self.read(&self.options(), |reader| {
+            reader.matches(&pattern, None)?.each(&mut |keys| {
+                triples.push(keys.map(key::ntriples));
+                Ok(true)
+            })
         })?;
         Ok(triples)
-    }
-
-    /// Gives the sink the matches in the default graph of queries, or in a named graph, until it says stop.
-    pub(crate) fn matches(
-        &self,
-        pattern: &Pattern,
-        graph: Option<&str>,
-        options: &ReadOptions,
-        sink: TripleSink<'_>,
-    ) -> Result<()> {
-        let (terms, graphs) = (self.terms(), self.state.graphs(&self.setup, options.selection));
-        match graph.map_or(Some(graphs.default), |name| graphs.named(terms.find(name)?)) {
-            Some(graph) => self.scan(graph, &pattern.atom(&terms), &terms, options, sink),
-            None => Ok(()),
-        }
-    }
-
-    pub(super) fn scan(
-        &self,
-        graph: Graph<'_>,
-        atom: &Atom,
-        terms: &Terms,
-        options: &ReadOptions,
-        sink: TripleSink<'_>,
-    ) -> Result<()> {
-        let budget = self.setup.budget(options.timeout, &options.cancel);
-        let (meter, mut outcome) = (Meter::new(&budget), Ok(true));
-        graph.triples(
-            [atom.args[0], atom.relation, atom.args[1]].map(|arg| arg.value(&[NONE; 3])),
-            |[s, p, o]| {
-                if atom.unify(p, &[s, o], &mut [NONE; 3]) {
-                    outcome = sink([s, p, o].map(|id| terms.key(id)));
-                }
-                matches!(outcome, Ok(true)) && meter.spend(1)
-            },
-        );
-        outcome.and(budget.outcome())
     }
 
     /// The id of a named graph that exists.
@@ -115,18 +82,61 @@ impl Snapshot {
             self.state.dictionary.find(name).filter(|&id| self.state.dataset.graph(id).is_some());
         id.ok_or_else(|| Error::new(ErrorKind::NotFound, format!("there is no graph {name}")))
     }
+}
+
+/// The matches of a pattern, which have been derived and are ready to be read.
+pub struct Matches<'a> {
+    reader: Reader<'a>,
+    atom: Atom,
+    store: Store,
+    view: Option<View<'a>>,
+}
+
+impl Matches<'_> {
+    /// Gives them to the sink, until it says stop.
+    pub fn each(&self, sink: TripleSink<'_>) -> Result<()> {
+        let (meter, mut outcome) = (Meter::new(self.reader.budget), Ok(true));
+        let Fact { relation, row } = self.atom.fact(&[NONE; 3]);
+        Graph { view: self.view, ..Graph::asserted(NONE, &self.store) }.triples(
+            [row[0], relation, row[1]],
+            |[s, p, o]| {
+                if self.atom.unify(p, &[s, o], &mut [NONE; 3]) {
+                    outcome = sink([s, p, o].map(|id| self.reader.terms.key(id)));
+                }
+                matches!(outcome, Ok(true)) && meter.spend(1)
+            },
+        );
+        outcome.and(self.reader.budget.outcome())
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// The matches in the default graph of queries, or in a named graph.
+    pub fn matches(&self, pattern: &Pattern, graph: Option<&str>) -> Result<Matches<'a>> {
+        let graphs = self.graphs();
+        self.matches_in(
+            graph.map_or(Some(graphs.default), |name| graphs.named(self.terms.find(name)?)),
+            pattern.atom(self.terms),
+        )
+    }
+
+    fn matches_in(&self, graph: Option<Graph<'a>>, atom: Atom) -> Result<Matches<'a>> {
+        let store = graph
+            .and_then(|graph| graph.store_for(|| Cow::Owned(Body::of([atom.clone()])), &[NONE; 3]));
+        self.budget.outcome()?;
+        Ok(Matches {
+            reader: *self,
+            atom,
+            store: store.unwrap_or_default().into_owned(),
+            view: graph.and_then(|graph| graph.view),
+        })
+    }
 
     /// Writes one graph, or with `None` the whole dataset. Inferences go with the default graph.
-    pub(crate) fn export<W: Write>(
-        &self,
-        graph: Option<Id>,
-        options: &ReadOptions,
-        writer: &mut RdfWriter<W>,
-    ) -> Result<()> {
-        let (terms, dataset) = (self.terms(), &self.state.dataset);
-        let everything = Atom::triple(Arg::Var(0), Arg::Var(1), Arg::Var(2));
+    pub fn export<W: Write>(&self, graph: Option<Id>, writer: &mut RdfWriter<W>) -> Result<()> {
+        let dataset = &self.state.dataset;
         let mut graphs: Vec<Graph<'_>> = match graph {
-            _ if options.selection == Selection::Inferred => Vec::new(),
+            _ if self.selection == Selection::Inferred => Vec::new(),
             Some(name) => {
                 dataset.graph(name).map(|store| Graph::asserted(NONE, store)).into_iter().collect()
             }
@@ -145,14 +155,14 @@ impl Snapshot {
                     .collect()
             }
         };
-        if options.selection != Selection::Asserted && graph.is_none_or(|name| name == NONE) {
-            graphs.push(self.state.graphs(&self.setup, Selection::Inferred).default);
+        if self.selection != Selection::Asserted && graph.is_none_or(|name| name == NONE) {
+            graphs.push(self.default_graph(Selection::Inferred));
         }
         graphs.into_iter().try_for_each(|graph| {
-            let name = (graph.name != NONE).then(|| terms.key(graph.name));
-            self.scan(graph, &everything, &terms, options, &mut |triple| {
-                writer.write(triple, name).map(|()| true)
-            })
+            let name = (graph.name != NONE).then(|| self.terms.key(graph.name));
+            let everything = Atom::triple(Arg::Var(0), Arg::Var(1), Arg::Var(2));
+            self.matches_in(Some(graph), everything)?
+                .each(&mut |triple| writer.write(triple, name).map(|()| true))
         })
     }
 }

@@ -79,7 +79,7 @@ impl Warnings {
             for triple in rows.pairs.into_iter().map(|row| [first(row), predicate, second(row)]) {
                 let kind = match Fact::triple(triple) {
                     fact if state.dataset.base().contains(&fact) => OTHER_GRAPH,
-                    fact if state.reasoning.closure.contains(&fact)
+                    fact if state.inference.store().contains(&fact)
                         && state.view(setup, Selection::All).shows(triple) =>
                     {
                         ONLY_INFERRED
@@ -104,7 +104,7 @@ impl Warnings {
             warnings: self,
             added,
             removed,
-            closure: &state.reasoning.closure,
+            closure: state.inference.store(),
             ruleset: setup.options.ruleset,
             vocabulary: &setup.vocabulary,
             terms,

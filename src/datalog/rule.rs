@@ -69,6 +69,13 @@ impl Atom {
         Self { relation: Arg::Const(relation), args }
     }
 
+    /// The atom with a variable for each place of the goal that is `NONE`, numbered by the place.
+    pub fn of_goal(goal: &Fact) -> Self {
+        let mut places = [goal.relation].into_iter().chain(goal.row.iter().copied()).enumerate();
+        let arg = |(place, id)| if id == NONE { Arg::Var(place) } else { Arg::Const(id) };
+        Self { relation: places.next().map_or(Arg::Var(0), arg), args: places.map(arg).collect() }
+    }
+
     pub fn is_helper(&self) -> bool {
         self.relation.constant().is_some_and(id::is_helper)
     }
@@ -162,6 +169,17 @@ impl Body {
         vars.sort_unstable();
         vars.dedup();
         vars
+    }
+
+    /// Takes those of the conditions whose inputs are bound here, and returns the variables that then are.
+    pub fn take_ready(&mut self, waiting: &mut Vec<Condition>) -> Vec<Var> {
+        loop {
+            let bound = self.vars();
+            let is_ready =
+                |condition: &Condition| condition.inputs().iter().all(|var| bound.contains(var));
+            let Some(ready) = waiting.iter().position(is_ready) else { return bound };
+            self.conditions.push(waiting.remove(ready));
+        }
     }
 
     pub fn negations(&self) -> impl Iterator<Item = &Self> + Clone {

@@ -1,7 +1,7 @@
 //! Evaluates expressions over a row of ids. `None` is SPARQL's error value throughout.
 
-use super::Budget;
 use super::operand::{Number, Operand};
+use super::{Budget, Context};
 use crate::datalog::{Expr, Op};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::value::Meaning;
@@ -38,7 +38,12 @@ pub(super) enum Value {
     Key(String),
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a> {
+    /// For a rule.
+    pub fn of(cx: Context<'a>, row: &'a [Id]) -> Self {
+        Self { terms: cx.terms, row, host: None, budget: cx.budget }
+    }
+
     /// Whether a filter passes.
     pub fn holds(&self, expr: &Expr) -> bool {
         self.truth(expr) == Some(true)

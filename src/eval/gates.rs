@@ -11,7 +11,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::store::{Fact, Facts, Order, Store, first};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, vocabulary::TYPE};
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// How often gates that feed the schema may run before a cycle is taken to be real.
@@ -157,7 +156,7 @@ impl Maintenance<'_> {
         let stored = self.store.get(*relation);
         let mut groups: Map<Fact, Vec<Accumulator<'_>>> = Map::default();
         let mut gather = |row: &[Id]| {
-            let scope = Scope { terms: self.cx.terms, row, host: None, budget: self.cx.budget };
+            let scope = Scope::of(self.cx, row);
             let folds = groups
                 .entry(key.fact(row))
                 .or_insert_with(|| aggregate.folds.iter().map(Accumulator::new).collect());
@@ -171,13 +170,12 @@ impl Maintenance<'_> {
                 let mut row = vec![NONE; width];
                 key.unify(*relation, &group, &mut row);
                 join.run(&plan, &mut row, &mut gather);
-                let mut pattern = group;
-                pattern.resize(aggregate.outputs.len().max(2), NONE);
-                let _ = stored.map(|rows| {
-                    rows.matches::<()>(&pattern, |row| {
-                        ControlFlow::Continue(old.rows(*relation).push(row))
-                    })
-                });
+                let results = std::iter::repeat_n(NONE, aggregate.folds.len());
+                let pattern = Fact::new(
+                    *relation,
+                    group.into_iter().take(aggregate.groups.len()).chain(results),
+                );
+                self.store.matching(&pattern).for_each(|fact| old.push(&fact));
             }
         } else {
             join.run(
@@ -190,14 +188,7 @@ impl Maintenance<'_> {
         let row_of = |(group, folds): (Fact, Vec<Accumulator<'_>>)| {
             let results = folds
                 .into_iter()
-                .map(|fold| {
-                    fold.finish(&Scope {
-                        terms: self.cx.terms,
-                        row: &[],
-                        host: None,
-                        budget: self.cx.budget,
-                    })
-                })
+                .map(|fold| fold.finish(&Scope::of(self.cx, &[])))
                 .collect::<Option<Vec<Id>>>()?;
             Some(Fact::new(
                 *relation,
@@ -252,8 +243,10 @@ fn reads<'a>(mut atoms: impl Iterator<Item = &'a Atom>, relation: Id) -> bool {
     })
 }
 
-fn has_changed(node: Node, store: &Store, seen: &Store) -> bool {
+/// Whether the node's facts may differ from those in `seen`.
+pub fn has_changed(node: Node, store: &Store, seen: &Store) -> bool {
     match (store.get(node.relation), seen.get(node.relation)) {
+        _ if node == Node::EVERY_TRIPLE => store != seen,
         (Some(now), Some(then)) if std::ptr::eq(now, then) => false,
         (Some(now), Some(then)) if node.relation == TYPE && node.key != NONE => {
             let (added, removed) = now.by(Order::Object).changes_since(then.by(Order::Object));

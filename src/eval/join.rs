@@ -2,6 +2,7 @@
 
 use super::plan::{Check, Column, Plan, Scan, State, Step};
 use super::{Host, Meter, Scope, View};
+use crate::datalog::Body;
 use crate::store::{Cursor, Order, Relation, Row, Store, first, pair, second};
 use crate::terms::Terms;
 use crate::terms::id::{self, Id, NONE};
@@ -35,6 +36,13 @@ impl<'a> Sources<'a> {
             _ => self.after,
         }
     }
+}
+
+/// Facts that are not at hand, but derived or fetched when a join needs them.
+pub trait Supplier {
+    /// A store in which the body has all its matches that agree with `row`. `None` if the budget
+    /// has a failure.
+    fn supply(&self, body: &Body, row: &[Id]) -> Option<Store>;
 }
 
 pub trait Visitor {

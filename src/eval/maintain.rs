@@ -10,7 +10,7 @@ use super::inherit::Spread;
 use super::{Budget, Clutter, Engine, Plan, Sources, View};
 use crate::compile::{Gate, Guard, Shape, Strata};
 use crate::error::Result;
-use crate::store::{Facts, Order, Store};
+use crate::store::{Facts, Store};
 use crate::terms::{Id, Map, Prefixes, Set, Terms};
 use crate::threads::Threads;
 use std::sync::Arc;
@@ -22,6 +22,8 @@ pub struct Context<'a> {
     pub threads: &'a Threads,
     pub budget: &'a Budget,
     pub clutter: &'a Clutter,
+    /// The triples that users asserted, where a closure starts from more than those.
+    pub stated: Option<&'a Store>,
 }
 
 /// A program and its closure. A clone is a snapshot.
@@ -30,7 +32,7 @@ pub struct Materialisation {
     pub engine: Arc<Engine>,
     /// Asserted and derived facts together.
     pub closure: Store,
-    strata: Arc<Strata>,
+    pub strata: Arc<Strata>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,17 +53,17 @@ impl Materialisation {
         Ok(Self { closure: run.store, engine: engine.clone(), strata })
     }
 
+    /// For a program that derives nothing from the store.
+    pub fn at_rest(engine: Arc<Engine>, closure: Store) -> Self {
+        Self { engine, closure, strata: Arc::default() }
+    }
+
     /// The closure after a change of the asserted facts.
     pub fn update(&self, change: Change<'_>, cx: Context<'_>) -> Result<Self> {
         let mut run = Maintenance::new(&self.engine, self.closure.clone(), change.asserted, cx);
         // Asserting clutter shows it to users' rules without changing the closure, so no round would tell them.
-        let is_clutter = |store: &Store| {
-            store.partitions().any(|(id, facts)| {
-                facts.by(Order::Subject).iter().any(|&row| cx.clutter.has(id, row))
-            })
-        };
-        let has_users_rules = || self.engine.program.has_users_rules;
-        if !(has_users_rules() && (is_clutter(change.added) || is_clutter(change.removed)))
+        let moves_clutter = || cx.clutter.meets(change.added) || cx.clutter.meets(change.removed);
+        if !(self.engine.program.has_users_rules && moves_clutter())
             && run.delete(change.removed.to_facts(), Facts::default())?
         {
             run.insert_in_stages(change.added)?;
@@ -180,7 +182,7 @@ impl<'a> Maintenance<'a> {
     }
 
     pub fn users_view(&self) -> Option<View<'a>> {
-        self.cx.clutter.users_view(self.asserted)
+        self.cx.clutter.users_view(self.cx.stated.unwrap_or(self.asserted))
     }
 
     pub fn task<'s>(&'s self, clause: usize, plan: &'s Plan, sources: Sources<'s>) -> Task<'s> {

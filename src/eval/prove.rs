@@ -4,9 +4,9 @@
 //! derivations are, so no proof is circular. A hub can have millions of derivations, so each rule
 //! contributes only its first few, and the search widens only if those were not enough.
 
-use super::{Engine, Join, Meter, Plan, Sources, View};
+use super::{Engine, Join, Meter, Plan, Sources, Supplier, View};
 use crate::compile::{Aggregation, Clause, Shape};
-use crate::datalog::{Arg, Atom};
+use crate::datalog::{Arg, Atom, Body};
 use crate::error::Result;
 use crate::store::{Fact, Order, Store, pair};
 use crate::terms::id::{Id, NONE};
@@ -40,7 +40,9 @@ pub struct Step {
 
 pub struct Prover<'a> {
     pub engine: &'a Engine,
+    /// With a supplier, it need only have the schema's closure.
     pub closure: &'a Store,
+    pub supplier: Option<&'a dyn Supplier>,
     pub asserted: &'a Store,
     /// What users' rules read through, if anything.
     pub view: Option<View<'a>>,
@@ -75,7 +77,7 @@ impl Prover<'_> {
     /// Steps of which each follows from earlier ones, and the last is the fact. Some may be unused.
     pub fn prove(&self, fact: &Fact) -> Result<Option<Vec<Step>>> {
         let mut width = FIRST_WIDTH;
-        while self.closure.contains(fact) {
+        while self.with_matches(fact).contains(fact) {
             let mut search = Search { width, ..Search::default() };
             search.goal(fact.clone(), self.asserted);
             while let Some(goal) =
@@ -104,7 +106,19 @@ impl Prover<'_> {
             }
             width = width.saturating_mul(8);
         }
-        Ok(None)
+        self.meter.budget.outcome().map(|()| None)
+    }
+
+    /// A store that has the body's matches, unless the budget has run out.
+    fn supplied(&self, body: &Body, row: &[Id]) -> Store {
+        self.supplier.map_or_else(
+            || self.closure.clone(),
+            |supplier| supplier.supply(body, row).unwrap_or_default(),
+        )
+    }
+
+    fn with_matches(&self, goal: &Fact) -> Store {
+        self.supplied(&Body::of([Atom::of_goal(goal)]), &vec![NONE; 1 + goal.row.len()])
     }
 
     fn join(
@@ -114,7 +128,8 @@ impl Prover<'_> {
         row: &mut [Id],
         mut visit: impl FnMut(&[Id]) -> bool,
     ) -> bool {
-        Join::new(Sources { view, ..Sources::of(self.closure) }, self.terms, self.meter)
+        let store = self.supplied(&plan.body, row);
+        Join::new(Sources { view, ..Sources::of(&store) }, self.terms, self.meter)
             .run(plan, row, &mut visit)
     }
 
@@ -123,11 +138,9 @@ impl Prover<'_> {
         &'s self,
         fact: &'s Fact,
     ) -> impl Iterator<Item = (usize, &'s Clause, Vec<Id>)> {
-        let awake = self
-            .engine
-            .program
-            .producers(fact.relation)
-            .filter(|&number| self.engine.is_awake(number, self.closure));
+        let awake = self.engine.program.producers(fact.relation).filter(|&number| {
+            self.supplier.is_some() || self.engine.is_awake(number, self.closure)
+        });
         awake.filter_map(|number| {
             let clause = &self.engine.program.clauses[number];
             let mut row = vec![NONE; clause.width()];
@@ -218,32 +231,40 @@ impl Prover<'_> {
     /// is best found a link at a time, so they are the ones nearest to its start.
     fn middles(&self, fact: &Fact, width: usize) -> (Vec<Id>, bool) {
         let (predicate, start, end) = (fact.relation, fact.row[0], fact.row[1]);
-        let Some(relation) = self.closure.get(predicate) else { return (Vec::new(), true) };
-        let (mut from, mut to) =
-            (relation.by(Order::Subject).cursor(), relation.by(Order::Object).cursor());
-        let (after, before) = (from.starting_with(start).len(), to.starting_with(end).len());
-        let mut is_between = |&node: &Id| {
-            self.meter.spend(1);
-            node != start
-                && node != end
-                && from.contains(&pair(start, node))
-                && to.contains(&pair(end, node))
-        };
         let orders: &[Order] = if self.is_symmetric(predicate) {
             &[Order::Subject, Order::Object]
         } else {
             &[Order::Subject]
         };
+        let is_inner = |&node: &Id| {
+            self.meter.spend(1);
+            node != start && node != end
+        };
+        let store = self.with_matches(&Fact::new(predicate, [NONE, end]));
         if let Some(asserted) = self.asserted.get(predicate).filter(|_| width == FIRST_WIDTH) {
-            let linked = orders.iter().flat_map(|&order| asserted.neighbours(order, start));
-            let linked: Vec<Id> = linked.filter(&mut is_between).take(64).collect();
+            let linked =
+                orders.iter().flat_map(|&order| asserted.neighbours(order, start)).filter(is_inner);
+            let linked: Vec<Id> = linked
+                .filter(|&node| store.contains(&Fact::new(predicate, [node, end])))
+                .take(64)
+                .collect();
             if !linked.is_empty() {
                 return (linked, false);
             }
         }
-        let (order, node) =
-            if after <= before { (Order::Subject, start) } else { (Order::Object, end) };
-        let between: Vec<Id> = relation.neighbours(order, node).filter(is_between).collect();
+        let store = self.with_matches(&Fact::new(predicate, [start, NONE]));
+        let Some(relation) = store.get(predicate) else { return (Vec::new(), true) };
+        let (mut from, mut to) =
+            (relation.by(Order::Subject).cursor(), relation.by(Order::Object).cursor());
+        let (order, node) = if from.starting_with(start).len() <= to.starting_with(end).len() {
+            (Order::Subject, start)
+        } else {
+            (Order::Object, end)
+        };
+        let is_between =
+            |&node: &Id| from.contains(&pair(start, node)) && to.contains(&pair(end, node));
+        let between: Vec<Id> =
+            relation.neighbours(order, node).filter(is_inner).filter(is_between).collect();
         // The nearest reach the most. On a cycle all reach the same, and what counts is a link that
         // another rule derives.
         let mut ranked: Vec<_> = between

@@ -40,6 +40,12 @@ impl Clutter {
         })
     }
 
+    pub fn meets(&self, store: &Store) -> bool {
+        store
+            .partitions()
+            .any(|(id, facts)| facts.by(Order::Subject).iter().any(|&row| self.has(id, row)))
+    }
+
     #[inline]
     pub fn has(&self, predicate: Id, row: u64) -> bool {
         self.is_hidden && predicate == SAME_AS && first(row) == second(row)

@@ -117,6 +117,7 @@ impl Call {
     pub fn read_options(&self) -> Outcome<ReadOptions> {
         Ok(ReadOptions {
             selection: self.params.parse("facts")?.unwrap_or_default(),
+            strategy: self.params.parse("strategy")?.unwrap_or_default(),
             timeout: self.timeout()?,
             cancel: self.cancel.clone(),
         })

@@ -101,7 +101,7 @@ impl Subscriber {
 /// An event on its way out, which may be too large to format at once.
 struct Sending {
     event: Arc<Event>,
-    terms: Terms,
+    terms: Box<Terms>,
     atom: Atom,
     is_filtered: bool,
     /// Among the added and then the removed triples; past them once the event is closed.

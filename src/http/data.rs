@@ -115,7 +115,7 @@ pub fn export(call: &mut Call, reply: &mut Reply) -> Outcome {
     reply.header("vary", "accept");
     call.stamp(&snapshot, reply);
     let mut writer = RdfWriter::new(reply, format, &snapshot.state.prefixes)?;
-    snapshot.export(graph, &options, &mut writer)?;
+    snapshot.read(&options, |reader| reader.export(graph, &mut writer))?;
     writer.finish()?;
     Ok(())
 }

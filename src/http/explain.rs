@@ -5,7 +5,8 @@ use super::negotiate::choose;
 use super::problem::Outcome;
 use super::reply::Reply;
 use super::writes::triple_json;
-use crate::database::ProofStep;
+use crate::database::{ProofStep, ReadOptions};
+use crate::eval::Selection;
 use crate::terms::Prefixes;
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -23,7 +24,8 @@ pub fn explain(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
     let (is_text, media_type) =
         choose(&call.head.headers, &[(false, &["application/json"]), (true, &["text/plain"])])?;
-    let proof = snapshot.proof(&call.pattern(&snapshot)?, &call.read_options()?)?;
+    let pattern = call.pattern(&snapshot)?;
+    let proof = snapshot.read(&of_all_facts(call)?, |reader| reader.proof(&pattern))?;
     reply.media_type(media_type);
     reply.header("vary", "accept");
     call.stamp(&snapshot, reply);
@@ -33,6 +35,10 @@ pub fn explain(call: &mut Call, reply: &mut Reply) -> Outcome {
         write_json(&proof, reply)?
     }
     Ok(())
+}
+
+fn of_all_facts(call: &Call) -> Outcome<ReadOptions> {
+    Ok(ReadOptions { selection: Selection::All, ..call.read_options()? })
 }
 
 struct Visit<'a> {
@@ -109,8 +115,9 @@ pub fn consistency(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
     let (offset, limit) =
         (call.params.parse("offset")?.unwrap_or(0), call.params.parse("limit")?.unwrap_or(PAGE));
-    let (total, violations) = snapshot.violations(offset, limit, &call.read_options()?)?;
+    let (total, violations) =
+        snapshot.read(&of_all_facts(call)?, |reader| reader.violations(offset, limit))?;
     let violations = violations.iter().map(|found| json!({"rule": found.rule, "triples": found.triples.iter().map(triple_json).collect::<Value>()}));
     call.stamp(&snapshot, reply);
-    reply.json(&json!({"consistent": total == 0, "violations": violations.collect::<Value>(), "total": total, "version": snapshot.version()}))
+    reply.json(json!({"consistent": total == 0, "violations": violations.collect::<Value>(), "total": total, "version": snapshot.version()}))
 }

@@ -3,6 +3,7 @@
 
 use super::body::PATIENCE;
 use super::problem::Outcome;
+use crate::demand::Strategy;
 use crate::error::{Error, ErrorKind};
 use axum::body::Body;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
@@ -51,7 +52,18 @@ impl Reply {
         self.headers.extend(value.ok().map(|value| (header::CONTENT_TYPE, value)));
     }
 
-    pub fn json(&mut self, value: &serde_json::Value) -> Outcome {
+    /// Says how the answer was found. This is too late once a reply has begun to stream.
+    pub fn effort(&mut self, (strategy, derived): (Strategy, usize)) {
+        self.header("ponens-strategy", strategy.name());
+        self.header("ponens-derived", derived);
+    }
+
+    /// What is not known is left out of an object.
+    pub fn json(&mut self, mut value: serde_json::Value) -> Outcome {
+        value
+            .as_object_mut()
+            .into_iter()
+            .for_each(|fields| fields.retain(|_, field| !field.is_null()));
         self.media_type("application/json");
         Ok(self.write_all(format!("{value}\n").as_bytes())?)
     }

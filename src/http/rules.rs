@@ -4,6 +4,7 @@ use super::call::Call;
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
 use super::writes::write;
+use crate::demand::Strategy;
 use axum::http::StatusCode;
 use serde_json::{Value, json};
 use std::io::Write;
@@ -25,7 +26,7 @@ pub fn list(call: &mut Call, reply: &mut Reply) -> Outcome {
         .documents
         .iter()
         .map(|(name, document)| json!({"name": name, "rules": document.rules.len()}));
-    reply.json(&json!({"ruleset": snapshot.setup.options.ruleset.name(), "documents": documents.collect::<Value>()}))
+    reply.json(json!({"ruleset": snapshot.setup.options.ruleset.name(), "documents": documents.collect::<Value>()}))
 }
 
 pub fn get(call: &mut Call, reply: &mut Reply) -> Outcome {
@@ -53,9 +54,9 @@ pub fn program(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
     reply.media_type("text/plain");
     call.stamp(&snapshot, reply);
-    Ok(snapshot.write_program(
-        call.params.parse("limit")?.unwrap_or(LISTED),
-        &call.read_options()?,
-        reply,
-    )?)
+    let options = call.read_options()?;
+    Ok(match options.strategy {
+        Strategy::Magic => snapshot.write_rewriting(&call.pattern(&snapshot)?, &options, reply),
+        _ => snapshot.write_program(call.params.parse("limit")?.unwrap_or(LISTED), &options, reply),
+    }?)
 }

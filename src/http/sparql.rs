@@ -5,7 +5,7 @@ use super::negotiate::{MediaType, Offer, choose, rdf_offers};
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
 use crate::formats::Format;
-use crate::sparql::{ResultFormat, ResultWriter, parse_query};
+use crate::sparql::{ResultFormat, ResultWriter, evaluate, parse_query};
 use axum::http::{Method, StatusCode};
 use oxrdf::NamedNode;
 use sparesults::QueryResultsFormat;
@@ -81,7 +81,12 @@ fn query(call: &Call, text: &str, reply: &mut Reply) -> Outcome {
     reply.media_type(media_type);
     reply.header("vary", "accept");
     reply.header("ponens-version", snapshot.version());
-    let mut writer = ResultWriter::new(reply, format, &snapshot.state.prefixes)?;
-    snapshot.run_query(&query, dataset.as_ref(), &options, &mut writer)?;
-    Ok(writer.finish()?)
+    Ok(snapshot.read(&options, |reader| {
+        let mut writer = ResultWriter::new(&mut *reply, format, &snapshot.state.prefixes)?;
+        evaluate(&query, reader.request(dataset.as_ref()), &mut writer)?;
+        writer.finish()?;
+        reply.effort(reader.effort());
+        call.stamp(&snapshot, reply);
+        Ok(())
+    })?)
 }

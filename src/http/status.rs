@@ -6,23 +6,24 @@ use super::reply::Reply;
 use serde_json::json;
 
 pub fn health(call: &mut Call, reply: &mut Reply) -> Outcome {
-    reply.json(&json!({"status": "ok", "version": call.snapshot().version()}))
+    reply.json(json!({"status": "ok", "version": call.snapshot().version()}))
 }
 
 pub fn stats(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
     let state = &snapshot.state;
     let (terms, triples) = (state.dictionary.bytes(), state.triple_bytes());
-    reply.json(&json!({
+    reply.json(json!({
         "version": state.version,
         "asserted": snapshot.asserted(),
         "inferred": snapshot.inferred(),
         "rules": state.program().rules,
         "violations": state.violations(),
         "ruleset": snapshot.setup.options.ruleset.name(),
+"reasoning": if snapshot.inferred().is_some() { "materialize" } else { "on-demand" },
         "graphs": state.dataset.named().count(),
         "terms": state.dictionary.len(),
-        "partitions": state.reasoning.closure.partitions().count(),
+        "partitions": state.inference.store().partitions().count(),
         "memory": {"dictionary_bytes": terms, "triple_bytes": triples, "resident_bytes": resident_bytes()},
     }))
 }

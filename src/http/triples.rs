@@ -21,24 +21,25 @@ pub fn get(call: &mut Call, reply: &mut Reply) -> Outcome {
     let (format, media_type) = choose(&call.head.headers, &offers)?;
     reply.media_type(media_type);
     reply.header("vary", "accept");
-    reply.header("ponens-strategy", "materialized");
-    reply.header("ponens-derived", 0);
-    call.stamp(&snapshot, reply);
-    let page = |write: &mut dyn FnMut([&str; 3]) -> Result<()>| {
-        let mut seen = 0;
-        snapshot.matches(&pattern, graph.as_deref(), &options, &mut |triple| {
-            seen += 1;
-            if seen > offset && limit > 0 {
-                write(triple)?;
-            }
-            Ok(seen < offset.saturating_add(limit))
-        })
-    };
-    if let Some(format) = format {
-        let mut writer = RdfWriter::new(reply, format, &snapshot.state.prefixes)?;
-        page(&mut |triple| writer.write(triple, None))?;
-        writer.finish()?;
-    } else {
+    Ok(snapshot.read(&options, |reader| {
+        let matches = reader.matches(&pattern, graph.as_deref())?;
+        reply.effort(reader.effort());
+        call.stamp(&snapshot, reply);
+        let page = |write: &mut dyn FnMut([&str; 3]) -> Result<()>| {
+            let mut seen = 0;
+            matches.each(&mut |triple| {
+                seen += 1;
+                if seen > offset && limit > 0 {
+                    write(triple)?;
+                }
+                Ok(seen < offset.saturating_add(limit))
+            })
+        };
+        if let Some(format) = format {
+            let mut writer = RdfWriter::new(reply, format, &snapshot.state.prefixes)?;
+            page(&mut |triple| writer.write(triple, None))?;
+            return writer.finish().map(drop);
+        }
         reply.write_all(br#"{"triples":["#)?;
         let mut separator = "";
         page(&mut |triple| {
@@ -46,9 +47,8 @@ pub fn get(call: &mut Call, reply: &mut Reply) -> Outcome {
                 (std::mem::replace(&mut separator, ",").to_owned() + &json(triple)).as_bytes(),
             )?)
         })?;
-        reply.write_all(b"]}\n")?;
-    }
-    Ok(())
+        Ok(reply.write_all(b"]}\n")?)
+    })?)
 }
 
 /// `{"s":…,"p":…,"o":…}` with the terms of these keys in N-Triples syntax.

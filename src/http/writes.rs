@@ -36,7 +36,7 @@ pub fn write(
         reply.status = StatusCode::CREATED;
     }
     reply.header("ponens-version", report.version);
-    reply.json(&report_json(&report, call.started.elapsed().as_secs_f64()))
+    reply.json(report_json(&report, call.started.elapsed().as_secs_f64()))
 }
 
 pub fn triple_json([s, p, o]: &[String; 3]) -> Value {
@@ -51,7 +51,7 @@ fn report_json(report: &Report, seconds: f64) -> Value {
     let mut body = json!({
         "version": report.version,
         "asserted": counts(report.asserted),
-        "inferred": counts(report.inferred),
+        "inferred": report.inferred.map(counts),
         "violations": report.violations,
         "warnings": warnings.collect::<Value>(),
         "elapsed_ms": (seconds * 1e6).round() / 1e3,

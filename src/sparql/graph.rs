@@ -1,8 +1,10 @@
 //! The graphs that a query reads.
 
-use crate::eval::View;
-use crate::store::{Dataset, Store};
+use crate::datalog::{Atom, Body};
+use crate::eval::{Supplier, View};
+use crate::store::{Dataset, Fact, Store};
 use crate::terms::id::{Id, NONE};
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 #[derive(Clone, Copy)]
@@ -11,21 +13,41 @@ pub struct Graph<'a> {
     pub name: Id,
     pub store: &'a Store,
     pub view: Option<View<'a>>,
+    /// Where the triples come from, if `store` does not have them all.
+    pub supplier: Option<&'a dyn Supplier>,
 }
 
 impl<'a> Graph<'a> {
     pub fn asserted(name: Id, store: &'a Store) -> Self {
-        Self { name, store, view: None }
+        Self { name, store, view: None, supplier: None }
+    }
+
+    /// A store with all matches of the body that agree with `row`. `None` if the budget has a failure.
+    pub fn store_for(
+        &self,
+        body: impl FnOnce() -> Cow<'a, Body>,
+        row: &[Id],
+    ) -> Option<Cow<'a, Store>> {
+        self.supplier.map_or(Some(Cow::Borrowed(self.store)), |supplier| {
+            supplier.supply(&body(), row).map(Cow::Owned)
+        })
     }
 
     /// Visits the triples that agree with `pattern` wherever it is not `NONE`, until told to stop.
     pub fn triples(&self, pattern: [Id; 3], mut visit: impl FnMut([Id; 3]) -> bool) -> bool {
-        let shown =
-            |triple| match self.view.is_some_and(|view| !view.shows(triple)) || visit(triple) {
-                true => ControlFlow::Continue(()),
-                false => ControlFlow::Break(()),
-            };
-        self.store.triples(pattern, shown).is_continue()
+        let goal = Fact::triple(pattern);
+        let Some(store) =
+            self.store_for(|| Cow::Owned(Body::of([Atom::of_goal(&goal)])), &[NONE; 3])
+        else {
+            return false;
+        };
+        let flow = store.visit(&goal, |p, row| match [row[0], p, row[1]] {
+            triple if self.view.is_some_and(|view| !view.shows(triple)) || visit(triple) => {
+                ControlFlow::Continue(())
+            }
+            _ => ControlFlow::Break(()),
+        });
+        flow.is_continue()
     }
 }
 

@@ -14,5 +14,5 @@ mod translate_expression;
 
 pub use forms::{Output, Request, evaluate};
 pub use graph::{Graph, Graphs};
-pub use parse::{Parsed, parse_query};
+pub use parse::parse_query;
 pub use results::{ResultFormat, ResultWriter};

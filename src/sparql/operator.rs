@@ -78,12 +78,14 @@ pub struct Grouping {
     pub visible: Vec<Var>,
 }
 
+pub type Index = Map<Id, Vec<usize>>;
+
 /// Stored solutions.
 pub struct Table {
     pub vars: Vec<Var>,
     pub rows: Vec<Row>,
     /// The numbers of the rows by their value in one column, built when first needed.
-    pub indexes: RefCell<Map<usize, Rc<Map<Id, Vec<usize>>>>>,
+    pub indexes: RefCell<Map<usize, Rc<Index>>>,
 }
 
 impl Table {

@@ -10,6 +10,7 @@ use crate::terms::vocabulary::xsd_literal;
 use crate::terms::{Map, Terms};
 use oxiri::Iri;
 use smallvec::SmallVec;
+use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
@@ -206,7 +207,10 @@ impl Run<'_> {
             patterns.plans.borrow_mut().push((bound().collect(), plan.clone()));
             plan
         });
-        let sources = Sources { view: self.graph.view, ..Sources::of(self.graph.store) };
+        let Some(store) = self.graph.store_for(|| Cow::Borrowed(&patterns.body), row) else {
+            return false;
+        };
+        let sources = Sources { view: self.graph.view, ..Sources::of(&store) };
         let join =
             Join { sources, terms: self.query.terms, meter: self.query.meter, host: Some(self) };
         join.run(&plan, &mut Solution::from_slice(row), &mut sink)

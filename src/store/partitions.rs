@@ -163,19 +163,35 @@ impl Store {
         }
     }
 
-    /// Visits the triples that agree with `pattern` wherever it is not `NONE`.
-    pub fn triples<B>(
+    /// The relation, or for `NONE` those that hold triples.
+    fn named(&self, id: Id) -> impl Iterator<Item = (Id, &Relation)> {
+        let all = (id == id::NONE).then(|| self.partitions());
+        self.get(id).map(|relation| (id, relation)).into_iter().chain(all.into_iter().flatten())
+    }
+
+    /// Visits the facts that agree with `pattern` wherever it is not `NONE`.
+    #[inline]
+    pub fn visit<B>(
         &self,
-        [s, p, o]: [Id; 3],
-        mut visit: impl FnMut([Id; 3]) -> ControlFlow<B>,
+        pattern: &Fact,
+        mut visit: impl FnMut(Id, &[Id]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let mut scan = |(p, relation): (Id, &Relation)| {
-            relation.matches(&[s, o], |row| visit([row[0], p, row[1]]))
-        };
-        match p {
-            id::NONE => self.partitions().try_for_each(scan),
-            _ => self.get(p).map_or(ControlFlow::Continue(()), |relation| scan((p, relation))),
-        }
+        self.named(pattern.relation)
+            .try_for_each(|(id, relation)| relation.matches(&pattern.row, |row| visit(id, row)))
+    }
+
+    pub fn matching(&self, pattern: &Fact) -> impl Iterator<Item = Fact> + use<> {
+        let mut facts = Vec::new();
+        let _ = self.visit::<()>(pattern, |relation, row| {
+            facts.push(Fact { relation, row: row.into() });
+            ControlFlow::Continue(())
+        });
+        facts.into_iter()
+    }
+
+    /// At most how many facts agree with `pattern`.
+    pub fn count(&self, pattern: &Fact) -> usize {
+        self.named(pattern.relation).map(|(_, relation)| relation.count(&pattern.row)).sum()
     }
 
     #[inline]

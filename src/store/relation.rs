@@ -162,6 +162,29 @@ impl Relation {
             .unwrap_or((0, 0))
     }
 
+    /// How many rows agree with `pattern`; for more than two columns, at most how many.
+    pub fn count(&self, pattern: &[Id]) -> usize {
+        match *pattern {
+            [NONE, NONE] => self.len(),
+            [s, NONE] => self.pairs[0].cursor().starting_with(s).len(),
+            [NONE, o] => self.pairs[1].cursor().starting_with(o).len(),
+            [s, o] => usize::from(self.pairs[0].contains(&pair(s, o))),
+            _ => self.wide_range(pattern).1.len(),
+        }
+    }
+
+    /// The best rotation for the pattern, and the positions there that agree with its leading columns.
+    fn wide_range(&self, pattern: &[Id]) -> (usize, Range<usize>) {
+        let (by, leading) =
+            Self::best_rotation(&pattern.iter().map(|&id| id != NONE).collect::<Vec<_>>());
+        (
+            by,
+            self.wide[by]
+                .cursor()
+                .with_prefix(pattern.iter().cycle().skip(by).take(leading).copied().collect()),
+        )
+    }
+
     /// Visits the rows that agree with `pattern` wherever it is not `NONE`.
     pub fn matches<B>(
         &self,
@@ -177,12 +200,8 @@ impl Relation {
             [s, o] if self.pairs[0].contains(&pair(s, o)) => visit(pattern),
             [_, _] => ControlFlow::Continue(()),
             _ => {
-                let bound: Vec<bool> = pattern.iter().map(|&id| id != NONE).collect();
-                let (by, leading) = Self::best_rotation(&bound);
-                let mut cursor = self.wide[by].cursor();
-                let prefix = pattern.iter().cycle().skip(by).take(leading).copied().collect();
-                let range = cursor.with_prefix(prefix);
-                cursor.slices(range).flatten().try_for_each(|row| {
+                let (by, range) = self.wide_range(pattern);
+                self.wide[by].cursor().slices(range).flatten().try_for_each(|row| {
                     let mut row = row.clone();
                     row.rotate_right(by);
                     let agrees = pattern.iter().zip(&row).all(|(&a, &b)| a == NONE || a == b);

@@ -6,8 +6,8 @@ pub type Id = u32;
 /// No term: an unbound variable, or the padding of a short row.
 pub const NONE: Id = 0;
 
-/// How many terms a dictionary can hold.
-pub const CAPACITY: usize = 1 << 29;
+/// How many terms a dictionary can hold. The places above are for `made_up`.
+pub const CAPACITY: usize = (1 << 29) - (1 << 24);
 
 const KIND: Id = 3;
 const IRI: Id = 0;
@@ -33,6 +33,11 @@ pub fn new(index: usize, key: &str) -> Id {
         _ => INTERNAL,
     };
     iri(index) | kind
+}
+
+/// The id of a helper relation that has no name in any dictionary.
+pub fn made_up(number: usize) -> Id {
+    iri(CAPACITY + number) | INTERNAL
 }
 
 pub fn index(id: Id) -> usize {

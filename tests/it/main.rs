@@ -11,6 +11,7 @@ mod explain;
 mod http;
 mod input;
 mod lubm;
+mod on_demand;
 mod ontologies;
 mod owl_suites;
 mod random_ontologies;

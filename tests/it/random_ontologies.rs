@@ -153,9 +153,9 @@ impl Generator {
 }
 
 /// Runs a stream for each seed, and checks each state.
-fn streams(server: &Server, count: u64, check: impl Fn(&Stream<'_>, &mut Rng)) {
+fn streams(servers: &[Server; 2], count: u64, check: impl Fn(&Stream<'_>, &mut Rng)) {
     for seed in seeds(count) {
-        let (mut generator, mut stream) = (Generator::new(seed), Stream::new(server, seed));
+        let (mut generator, mut stream) = (Generator::new(seed), Stream::new(servers, seed));
         let mut deleted = Triples::new();
         for step in 0..12 {
             match generator.random.u8(..if step < 4 { 1 } else { 8 }) {
@@ -171,6 +171,7 @@ fn streams(server: &Server, count: u64, check: impl Fn(&Stream<'_>, &mut Rng)) {
                 }
             }
             check(&stream, &mut generator.random);
+            stream.check_strategies(&mut generator.random);
             // Some ontologies make everything the same as everything, which the naive evaluator cannot bear.
             if stream.closure.len() > 1200 {
                 break;
@@ -188,8 +189,8 @@ fn model(stream: &Stream<'_>) -> Option<(Facts, Round)> {
     Some((model, round))
 }
 
-pub fn check_full(server: &Server, count: u64) {
-    streams(server, count, |stream, random| {
+pub fn check_full(servers: &[Server; 2], count: u64) {
+    streams(servers, count, |stream, random| {
         let Some((model, round)) = model(stream) else { return };
         // This follows from dt-diff on any two literals, whose facts are only derived where they matter.
         let trivial = triples("owl:differentFrom owl:sameAs owl:differentFrom");
@@ -199,7 +200,7 @@ pub fn check_full(server: &Server, count: u64) {
             &stream.story,
         );
 
-        let report = server.get("/consistency", &[("limit", "1000000")]).json();
+        let report = stream.server.get("/consistency", &[("limit", "1000000")]).json();
         let reported = report["violations"].as_array().expect("a list").iter();
         let reported: BTreeSet<_> = reported
             .map(|found| (found["rule"].as_str().expect("a name"), json_triples(&found["triples"])))
@@ -237,10 +238,10 @@ pub fn check_full(server: &Server, count: u64) {
 
 #[test]
 fn owl2rl_full_equals_the_naive_closure() {
-    check_full(&Server::start(&["--ruleset", "owl2rl-full"]), 42);
+    check_full(&Server::twins(&["--ruleset", "owl2rl-full"]), 42);
 }
 
-pub fn check_without_clutter(server: &Server, count: u64) {
+pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
     let axioms = triples_of(&owl::closure(&Facts::new()).0);
     let by_value = |triples: &Triples| -> Triples {
         triples
@@ -250,7 +251,7 @@ pub fn check_without_clutter(server: &Server, count: u64) {
             })
             .collect()
     };
-    streams(server, count, |stream, random| {
+    streams(servers, count, |stream, random| {
         let Some((model, _)) = model(stream) else { return };
         let mut expected = triples_of(&model);
         expected.retain(|triple @ [s, p, o]| {
@@ -265,5 +266,12 @@ pub fn check_without_clutter(server: &Server, count: u64) {
 
 #[test]
 fn owl2rl_equals_the_naive_closure_without_clutter() {
-    check_without_clutter(&Server::start(&[]), 84);
+    check_without_clutter(&Server::twins(&[]), 84);
+}
+
+#[test]
+fn the_strategies_agree_under_rdfs() {
+    for ruleset in ["rdfs", "rhodf"] {
+        streams(&Server::twins(&["--ruleset", ruleset]), 42, |_, _| {});
+    }
 }

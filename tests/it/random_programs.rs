@@ -193,11 +193,11 @@ fn atom_text(atom: &Fact) -> String {
 }
 
 /// `batch` is the most triples of one write, among `nodes` nodes.
-pub fn check(server: &Server, count: u64, nodes: u32, batch: usize) {
+pub fn check(servers: &[Server; 2], count: u64, nodes: u32, batch: usize) {
     for seed in seeds(count) {
         let mut generator =
             Generator { random: Rng::with_seed(seed), strata: 1 + seed as usize % 3, nodes };
-        let mut stream = Stream::new(server, seed);
+        let mut stream = Stream::new(servers, seed);
         let mut documents: BTreeMap<&str, Vec<Rule>> = BTreeMap::new();
         for step in 0..14 {
             let name = generator.pick(&["first", "second"]);
@@ -224,6 +224,7 @@ pub fn check(server: &Server, count: u64, nodes: u32, batch: usize) {
                 &facts_of(&stream.asserted),
             );
             assert_same(&stream.closure, &triples_of(&model), &stream.story);
+            stream.check_strategies(&mut generator.random);
             let hidden: Facts = model.iter().filter(|fact| !is_rdf(fact)).cloned().collect();
             stream.check_proofs(&mut generator.random, 3, &|rule, [s, p, o], premises| {
                 let (name, number) = rule.split_once('#').expect("a document and a number");
@@ -238,18 +239,26 @@ pub fn check(server: &Server, count: u64, nodes: u32, batch: usize) {
                 break;
             }
         }
-        documents
-            .keys()
-            .for_each(|name| drop(server.send("DELETE", &format!("/rules/{name}"), &[], "").ok()));
+        for (server, name) in
+            servers.iter().flat_map(|server| documents.keys().map(move |name| (server, name)))
+        {
+            server.send("DELETE", &format!("/rules/{name}"), &[], "").ok();
+        }
     }
 }
 
 #[test]
 fn small_programs_equal_the_naive_closure() {
-    check(&Server::start(&["--ruleset", "none"]), 150, 5, 12);
+    check(&Server::twins(&["--ruleset", "none"]), 150, 5, 12);
 }
 
 #[test]
 fn programs_over_more_data_equal_the_naive_closure() {
-    check(&Server::start(&["--ruleset", "none", "--threads", "3"]), 12, 24, 60);
+    check(&Server::twins(&["--ruleset", "none", "--threads", "3"]), 12, 24, 60);
+}
+
+/// The programs use no vocabulary, so the rule set adds nothing but its ways of hiding clutter.
+#[test]
+fn programs_beside_owl_equal_the_naive_closure() {
+    check(&Server::twins(&[]), 30, 5, 12);
 }

@@ -71,6 +71,12 @@ impl Server {
             .unwrap_or_else(|log| panic!("the server did not start: {log}"))
     }
 
+    /// One server, and another that reasons on demand.
+    #[track_caller]
+    pub fn twins(arguments: &[&str]) -> [Self; 2] {
+        [Self::start(arguments), Self::start(&[arguments, &["--reasoning", "on-demand"]].concat())]
+    }
+
     /// Fails with what the server printed, if it ends without listening.
     pub fn spawn(command: &mut Command) -> Result<Self, String> {
         let mut process = command.stderr(Stdio::piped()).spawn().expect("the binary runs");

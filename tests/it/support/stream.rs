@@ -6,6 +6,8 @@ use serde_json::Value;
 
 pub struct Stream<'a> {
     pub server: &'a Server,
+    /// A server that reasons on demand, and gets the same writes.
+    pub twin: &'a Server,
     pub asserted: Triples,
     /// What the server showed after the last write.
     pub closure: Triples,
@@ -16,11 +18,13 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(server: &'a Server, seed: u64) -> Self {
+    pub fn new([server, twin]: &'a [Server; 2], seed: u64) -> Self {
         server.clear();
+        twin.clear();
         let (closure, version) = (server.triples(&[]), server.stats()["version"].take());
         Self {
             server,
+            twin,
             asserted: Triples::new(),
             closure,
             story: format!("seed {seed}\n"),
@@ -65,6 +69,8 @@ impl<'a> Stream<'a> {
             assert!(reply.status < 300, "{}\n{}", reply.text, self.story);
             reply.json()
         };
+        let copied = self.twin.send(method, path, &[], body);
+        assert!(copied.status < 300, "{}\n{}", copied.text, self.story);
         let (dry, report) = (send("?dry-run=true&limit=1000000"), send(""));
         let (closure, story) = (self.server.triples(&[]), &self.story);
         assert_same(&self.server.triples(&[("facts", "asserted")]), &asserted, story);
@@ -91,6 +97,67 @@ impl<'a> Stream<'a> {
             (asserted, closure, report["version"].clone());
     }
 
+    /// Asks patterns of every kind under each strategy, which must all give the closure's answers.
+    pub fn check_strategies(&self, random: &mut Rng) {
+        let inferred: Vec<&Triple> = self.closure.difference(&self.asserted).collect();
+        for _ in 0..8 {
+            let pool = if inferred.is_empty() || random.u8(..4) == 0 {
+                self.closure.iter().collect()
+            } else {
+                inferred.clone()
+            };
+            let (Some(&like), Some(&other)) = (random.choice(&pool), random.choice(&pool)) else {
+                return;
+            };
+            let place = |at: usize| match random.u8(..16) {
+                0..=8 => like[at].as_str(),
+                9 => other[at].as_str(),
+                10 => "?same",
+                _ => ["?s", "?p", "?o"][at],
+            };
+            let pattern = [0, 1, 2].map(place);
+            let fits = |triple: &&Triple| {
+                (0..3).all(|a| {
+                    (pattern[a].starts_with('?') || pattern[a] == triple[a])
+                        && (0..a).all(|b| pattern[a] != pattern[b] || triple[a] == triple[b])
+                })
+            };
+            let (server, strategy) = [
+                (self.server, "magic"),
+                (self.server, "tabling"),
+                (self.twin, "magic"),
+                (self.twin, "tabling"),
+                (self.twin, "auto"),
+            ][random.usize(..5)];
+            let context = format!(
+                "{pattern:?} by {strategy}, on demand: {}\n{}",
+                server.url == self.twin.url,
+                self.story
+            );
+            let found = server.triples(&[
+                ("s", pattern[0]),
+                ("p", pattern[1]),
+                ("o", pattern[2]),
+                ("strategy", strategy),
+            ]);
+            assert_same(&found, &self.closure.iter().filter(fits).cloned().collect(), &context);
+
+            let join =
+                format!("SELECT * {{ {} ?p ?x . ?x {} ?y }} ORDER BY ?p ?x ?y", like[0], other[1]);
+            assert!(
+                random.u8(..4) > 0
+                    || server.select(&join, &[("strategy", strategy)])
+                        == self.server.select(&join, &[]),
+                "{join}\n{context}"
+            );
+        }
+        assert!(
+            random.u8(..4) > 0 || self.twin.violated() == self.server.violated(),
+            "{}",
+            self.story
+        );
+    }
+
     /// Explains some inferred triples. `follows(rule, triple, premises)` judges each step.
     pub fn check_proofs(
         &self,
@@ -99,7 +166,8 @@ impl<'a> Stream<'a> {
         follows: &dyn Fn(&str, &Triple, &Triples) -> bool,
     ) {
         for [s, p, o] in random.choose_multiple(self.closure.difference(&self.asserted), count) {
-            let reply = self.server.get("/explain", &[("s", s), ("p", p), ("o", o)]);
+            let reply = [self.server, self.server, self.twin][random.usize(..3)]
+                .get("/explain", &[("s", s), ("p", p), ("o", o)]);
             assert_eq!(reply.status, 200, "{s} {p} {o}: {}\n{}", reply.text, self.story);
             assert_eq!(json_triple(&reply.json()["triple"]), [s, p, o].map(String::clone));
             self.check_step(&reply.json(), &mut Vec::new(), follows);
