@@ -40,9 +40,13 @@ mod demand;
 
 mod sparql;
 
+mod journal;
+
 mod database;
 
 mod http;
+
+mod lubm;
 
 mod cli;
 

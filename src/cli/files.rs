@@ -1,12 +1,13 @@
 //! Finds the RDF files that paths name, and opens files to write.
 
-use super::printable;
+use super::warn;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::Format;
+use crate::formats::{self, Document, Format, ReadOptions};
+use indicatif::ProgressBar;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 pub fn failure(path: &Path) -> impl Fn(io::Error) -> Error {
@@ -36,10 +37,10 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
                 has_rdf = true;
                 files.push(next);
             } else {
-                eprintln!(
-                    "warning: skipped {}, as its extension is not that of an RDF file",
-                    printable(&next.to_string_lossy())
-                );
+                warn(&format!(
+                    "skipped {}, as its extension is not that of an RDF file",
+                    next.display()
+                ));
             }
         }
         if !has_rdf {
@@ -55,7 +56,22 @@ fn is_rdf(path: &Path) -> bool {
             .is_some_and(|name| matches!(name.as_str(), "owl" | "owx" | "ofn" | "omn" | "rdfs"))
 }
 
-pub fn url(path: &Path) -> Result<String> {
+/// Parses a file, or for `-` standard input.
+pub fn read(file: &Path, options: &ReadOptions, progress: &ProgressBar) -> Result<Document> {
+    let (input, base): (Box<dyn Read + Send>, _) = match file.to_str() {
+        Some("-") => (Box::new(io::stdin()), url(Path::new("stdin"))?),
+        _ => (Box::new(File::open(file).map_err(failure(file))?), url(file)?),
+    };
+    let options =
+        ReadOptions { format: Format::from_path(file), base: Some(base), ..options.clone() };
+    let mut document = formats::read(progress.wrap_read(input), &options)
+        .map_err(|error| error.within(file.display()))?;
+    document.skipped =
+        document.skipped.into_iter().map(|error| error.within(file.display())).collect();
+    Ok(document)
+}
+
+fn url(path: &Path) -> Result<String> {
     const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
         .remove(b'/')
         .remove(b'-')

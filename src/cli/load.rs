@@ -1,16 +1,15 @@
 //! The flags that say how to reason, and loading files under them.
 
 use super::files::{self, failure};
-use super::printable;
+use super::{style, warn};
 use crate::database::{Database, Options, Reasoning, Report, WriteOptions};
 use crate::datalog::RuleSet;
 use crate::error::{Error, Result};
-use crate::formats::{self, Format, ReadOptions};
+use crate::formats::{self, ReadOptions};
 use crate::store::GraphMode;
 use clap::builder::BoolishValueParser;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish};
 use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -80,28 +79,12 @@ impl Flags {
         let bytes =
             files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
         let progress = ProgressBar::new(bytes).with_finish(ProgressFinish::AndClear);
-        let style = |template| {
-            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
-        };
         progress.set_style(style("Reading {wide_bar} {bytes}/{total_bytes} ({eta})"));
-        let read = |file: &PathBuf| {
-            let (input, base): (Box<dyn Read + Send>, _) = match file.to_str() {
-                Some("-") => (Box::new(std::io::stdin()), files::url(Path::new("stdin"))?),
-                _ => (Box::new(File::open(file).map_err(failure(file))?), files::url(file)?),
-            };
-            let options = ReadOptions {
-                format: Format::from_path(file),
-                base: Some(base),
-                lenient: self.lenient,
-                ..database.read_options()
-            };
-            let mut document = formats::read(progress.wrap_read(input), &options)
-                .map_err(|error| error.within(file.display()))?;
-            document.skipped =
-                document.skipped.into_iter().map(|error| error.within(file.display())).collect();
-            Ok(document)
-        };
-        let documents = files.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let options = ReadOptions { lenient: self.lenient, ..database.read_options() };
+        let documents = files
+            .iter()
+            .map(|file| files::read(file, &options, &progress))
+            .collect::<Result<Vec<_>>>()?;
         let parsing = started.elapsed();
 
         if !progress.is_hidden() {
@@ -117,13 +100,13 @@ impl Flags {
         })?;
         progress.finish_and_clear();
         for warning in &report.warnings {
-            eprintln!("warning: {} ({} of {})", warning.message, warning.count, warning.kind);
-            warning.examples.iter().for_each(|example| eprintln!("    {}", printable(example)));
+            warn(&format!("{} ({} of {})", warning.message, warning.count, warning.kind));
+            warning.examples.iter().for_each(|example| warn(&format!("    {example}")));
         }
         if let Some(violations @ 1..) = report.violations {
-            eprintln!(
-                "warning: the graph is inconsistent, with {violations} violations; a server lists them at /consistency"
-            );
+            warn(&format!(
+                "the graph is inconsistent, with {violations} violations; a server lists them at /consistency"
+            ));
         }
         Ok(Loaded { report, parsing })
     }

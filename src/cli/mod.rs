@@ -2,11 +2,14 @@
 
 mod files;
 mod load;
+mod logs;
+mod lubm;
 mod reason;
 mod serve;
 
 use crate::error::{Error, Result};
 use clap::{Parser, Subcommand};
+use indicatif::ProgressStyle;
 use std::process::ExitCode;
 
 /// An RDF reasoning server: RDFS, OWL 2 RL and your own rules, kept current on every write.
@@ -20,16 +23,20 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Load files or folders, then serve HTTP
-    Serve(serve::Arguments),
+    Serve(Box<serve::Arguments>),
     /// Write the closure of files or folders
     Reason(reason::Arguments),
+    /// The Lehigh University Benchmark
+    #[command(subcommand)]
+    Lubm(lubm::Command),
 }
 
 /// Runs the `ponens` command with the arguments of this process.
 pub fn run() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Serve(arguments) => serve::run(arguments),
+        Command::Serve(arguments) => serve::run(*arguments),
         Command::Reason(arguments) => reason::run(arguments),
+        Command::Lubm(command) => lubm::run(command),
     };
     if let Err(error) = &outcome {
         eprintln!("error: {}", printable(&error.to_string()));
@@ -58,4 +65,17 @@ fn bytes(text: &str) -> Result<u64> {
         .zip(power)
         .and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
     number.ok_or_else(|| Error::input("it is a number of bytes, such as 1000000 or 64M"))
+}
+
+/// In a server's log, or else plainly.
+fn warn(text: &str) {
+    if tracing::dispatcher::has_been_set() {
+        tracing::warn!("{}", printable(text))
+    } else {
+        eprintln!("warning: {}", printable(text))
+    }
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
 }

@@ -1,10 +1,11 @@
 //! `ponens serve`.
 
 use super::load::Flags;
-use crate::database::Database;
+use super::logs::Logs;
+use crate::database::{Database, Options};
 use crate::error::{Error, Result};
-use crate::http::{self, Settings};
-use std::io::IsTerminal;
+use crate::http::{self, Access, Settings, Token};
+use clap::builder::BoolishValueParser;
 use std::net::TcpListener;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -13,46 +14,129 @@ const TIMEOUT: Duration = Duration::from_secs(600);
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// RDF files or folders of them to load first
+    /// RDF files or folders of them to load first; with --data, only into a new store
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-
     /// The address to serve on; port 0 takes a free one
     #[arg(long, env = "PONENS_LISTEN", default_value = "127.0.0.1:7878", value_name = "ADDR")]
     listen: String,
+    /// The folder to keep the data in [default: memory only]
+    #[arg(long, env = "PONENS_DATA", value_name = "DIR")]
+    data: Option<PathBuf>,
+    #[command(flatten)]
+    logs: Logs,
+    #[command(flatten)]
+    reasoning: Flags,
+    #[command(flatten)]
+    access: AccessFlags,
+    #[command(flatten)]
+    limits: Limits,
+}
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "Access")]
+struct AccessFlags {
+    /// The secret that writes must bring
+    #[arg(long, env = "PONENS_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = token)]
+    token: Option<Token>,
+    /// The secret that reads must bring, unless they bring that for writes
+    #[arg(long, env = "PONENS_READ_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = token)]
+    read_token: Option<Token>,
+    /// Refuse all writes
+    #[arg(long, env = "PONENS_READ_ONLY", value_parser = BoolishValueParser::new())]
+    read_only: bool,
+    /// Take writes with no token even on an address other than loopback
+    #[arg(long, env = "PONENS_ALLOW_ANONYMOUS_WRITES", value_parser = BoolishValueParser::new())]
+    allow_anonymous_writes: bool,
+    /// An origin whose pages may read and write, such as https://app.example.org, or * for all; may repeat
+    #[arg(long, env = "PONENS_CORS", value_name = "ORIGIN", value_delimiter = ',', value_parser = origin)]
+    cors: Vec<String>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+struct Limits {
     /// The largest request body, after decompression
     #[arg(long, env = "PONENS_MAX_BODY", default_value = "32G", value_name = "BYTES", value_parser = super::bytes)]
     max_body: u64,
+    /// The most that one query may hold to sort, group and the like [default: a sixteenth of memory]
+    #[arg(long, env = "PONENS_MAX_QUERY_MEMORY", value_name = "BYTES", value_parser = super::bytes)]
+    max_query_memory: Option<u64>,
+    /// The most requests that are worked on at once; half may be writes
+    #[arg(long, env = "PONENS_MAX_REQUESTS", default_value = "512", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    max_requests: u16,
+    /// Write a checkpoint once the log is longer than this, and than half the last one [default: 4M]
+    #[arg(long, env = "PONENS_CHECKPOINT_BYTES", value_name = "BYTES", value_parser = super::bytes)]
+    checkpoint_bytes: Option<u64>,
+}
 
-    #[command(flatten)]
-    reasoning: Flags,
+fn token(secret: &str) -> Result<Token> {
+    Some(secret.trim())
+        .filter(|secret| !secret.is_empty())
+        .map(|secret| Token::new(secret.as_bytes()))
+        .ok_or_else(|| Error::input("a token cannot be empty"))
+}
+
+fn origin(text: &str) -> Result<String> {
+    let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
+    let is_valid = origin == "*"
+        || origin
+            .split_once("://")
+            .is_some_and(|parts| parts.1.parse::<axum::http::uri::Authority>().is_ok());
+    is_valid
+        .then_some(origin)
+        .ok_or_else(|| Error::input("it is a scheme and a host, such as https://app.example.org"))
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    tracing_subscriber::fmt()
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_target(false)
-        .init();
+    let Arguments { mut paths, listen, data, logs, reasoning, access, limits } = arguments;
+    logs.start();
     // Before loading, so that a port in use does not cost a load.
-    let listener = TcpListener::bind(&arguments.listen).map_err(|error| {
-        Error::from(error).within(format_args!("cannot listen on {}", arguments.listen))
-    })?;
-    let database = Database::new(arguments.reasoning.options(Some(TIMEOUT)))?;
-    arguments.reasoning.load(&database, &arguments.paths)?;
-    let snapshot = database.snapshot();
-    let (asserted, inferred) = (snapshot.asserted(), snapshot.inferred());
-    drop(snapshot);
-    tracing::info!(
-        asserted,
-        inferred,
-        "listening on http://{} (memory only: the data is gone when the server stops)",
-        listener.local_addr()?
+    let listener = TcpListener::bind(&listen)
+        .map_err(|error| Error::from(error).within(format_args!("cannot listen on {listen}")))?;
+    let address = listener.local_addr()?;
+
+    let options = reasoning.options(Some(TIMEOUT));
+    let options = Options {
+        max_query_memory: limits
+            .max_query_memory
+            .map_or(options.max_query_memory, |bytes| bytes.try_into().unwrap_or(usize::MAX)),
+        checkpoint_bytes: limits.checkpoint_bytes.unwrap_or(options.checkpoint_bytes),
+        ..options
+    };
+    let database = data.as_ref().map_or_else(
+        || Database::new(options.clone()),
+        |folder| Database::open(folder, options.clone()),
+    )?;
+    if database.snapshot().version() > 0 && !std::mem::take(&mut paths).is_empty() {
+        tracing::info!("the data folder has a store already, so the paths were not loaded");
+    }
+    reasoning.load(&database, &paths)?;
+
+    let AccessFlags { token, read_token, read_only, allow_anonymous_writes, cors } = access;
+    let access = Access {
+        token,
+        read_token,
+        read_only,
+        allow_anonymous_writes,
+        origins: cors,
+        is_loopback: address.ip().to_canonical().is_loopback(),
+    };
+    access.refuses_writes().into_iter().for_each(|why| tracing::info!("{why}"));
+    let (version, asserted, inferred) = Some(database.snapshot())
+        .map(|now| (now.version(), now.asserted(), now.inferred()))
+        .unwrap_or_default();
+    let storage = data.map_or_else(
+        || "memory only: the data is gone when the server stops".into(),
+        |folder| format!("data in {folder:?}"),
     );
-    http::serve(
-        listener,
-        database,
-        Settings { max_body: arguments.max_body, lenient: arguments.reasoning.lenient },
-    )
+    let settings = Settings {
+        max_body: limits.max_body,
+        max_requests: limits.max_requests.into(),
+        lenient: reasoning.lenient,
+        access,
+    };
+    http::serve(listener, database, settings, || {
+        tracing::info!(version, asserted, inferred, "listening on http://{address} ({storage})")
+    })
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 /// the relation survives when the rule's document is replaced and the rule is not.
 pub fn private_atom(rule: &Rule, role: &str, vars: &[Var], terms: &Terms) -> Atom {
     let mut hasher = DefaultHasher::new();
-    (&rule.heads, &rule.body, &rule.aggregates, &rule.each).hash(&mut hasher);
+    rule.logic().hash(&mut hasher);
     let name = format!("{role}_{:x}", hasher.finish());
     let relation = terms.intern(&helper_key(true, &name, vars.len()));
     Atom::helper(relation, vars.iter().map(|&var| Arg::Var(var)))

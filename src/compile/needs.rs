@@ -184,7 +184,10 @@ impl Program {
             match self.clauses.iter().find(invents) {
                 Some(clause) => found.push(Node::named_by(&clause.head)),
                 None => {
-                    return found.into_iter().filter(|node| !id::is_helper(node.relation)).collect();
+                    return found
+                        .into_iter()
+                        .filter(|node| !id::is_helper(node.relation))
+                        .collect();
                 }
             }
         }

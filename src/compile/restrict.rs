@@ -31,6 +31,11 @@ pub fn restrict(program: &Program, kept: &Nodes, name: Namer<'_>) -> Program {
             &origin,
         ));
     }
+    restriction.clauses.push(Clause::new(
+        restriction.guard(MEMBERSHIP, Arg::Const(TYPE)),
+        Body::default(),
+        &origin,
+    ));
     program
         .clauses
         .iter()
@@ -43,6 +48,7 @@ pub fn restrict(program: &Program, kept: &Nodes, name: Namer<'_>) -> Program {
 
 const PREDICATE: &str = "wantedPredicate";
 const CLASS: &str = "wantedClass";
+const MEMBERSHIP: &str = "isMembership";
 
 struct Restriction<'a> {
     kept: &'a Nodes,
@@ -69,8 +75,14 @@ impl Restriction<'_> {
             let bind = |var| if var == predicate { Arg::Const(id) } else { Arg::Var(var) };
             Clause::new(clause.head.map(&bind), clause.body.map(&bind), &clause.origin)
         };
+        // The predicate stays a variable, so that its axioms are still told from other atoms.
         if !self.kept.covers(Node::whole(TYPE)) {
-            self.add(number, instance(&clause, TYPE));
+            let mut of_classes = clause.clone();
+            of_classes.body.atoms.extend([
+                self.guard(MEMBERSHIP, Arg::Var(predicate)),
+                self.guard(CLASS, clause.head.args[1]),
+            ]);
+            self.clauses.push(of_classes);
         }
         let guard = self.guard(PREDICATE, Arg::Var(predicate));
         match clause.shape {

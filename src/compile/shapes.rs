@@ -15,6 +15,15 @@ pub enum Shape {
     Symmetric(Guard),
     /// `r(k, z) :- r(k, y), e(y, z)` for a transitive `e`, with either relation either way round.
     Inherit(Inherit),
+    /// The same for one `r` and any other `e`.
+    Linear(Linear),
+}
+
+#[derive(Clone)]
+pub struct Linear {
+    /// The atom of `r` in the body.
+    pub atom: usize,
+    pub path: Inherit,
 }
 
 /// The predicates that a shape applies to.
@@ -58,8 +67,8 @@ pub struct Inherit {
     pub edges: Id,
     /// The column of `e` that holds `y`.
     pub from: Order,
-    /// The clause that makes `e` transitive.
-    pub transitivity: usize,
+    /// The clause that makes `e` transitive, if one does.
+    pub transitivity: Option<usize>,
 }
 
 pub fn recognise(clauses: &mut [Clause]) {
@@ -72,10 +81,16 @@ pub fn recognise(clauses: &mut [Clause]) {
     }
     for clause in clauses.iter_mut().filter(|clause| matches!(clause.shape, Shape::Join)) {
         if let ([a, b], []) = (&clause.body.atoms[..], &clause.body.conditions[..])
-            && let Some(shape) = inherit(&clause.head, a, b, &transitive)
-                .or_else(|| inherit(&clause.head, b, a, &transitive))
+            && let Some((atom, path)) =
+                [(a, b), (b, a)].into_iter().enumerate().find_map(|(atom, (fact, edge))| {
+                    Some((atom, inherit(&clause.head, fact, edge, &transitive)?))
+                })
         {
-            clause.shape = Shape::Inherit(shape);
+            if path.transitivity.is_some() {
+                clause.shape = Shape::Inherit(path);
+            } else if path.relation.is_some_and(|relation| relation != path.edges) {
+                clause.shape = Shape::Linear(Linear { atom, path });
+            }
         }
     }
 }
@@ -111,7 +126,7 @@ fn closure(clause: &Clause) -> Option<Shape> {
 
 fn inherit(head: &Atom, fact: &Atom, edge: &Atom, transitive: &Map<Id, usize>) -> Option<Inherit> {
     let edges = edge.relation.constant()?;
-    let transitivity = *transitive.get(&edges)?;
+    let transitivity = transitive.get(&edges).copied();
     let (new, old, link) = (ends(head)?, ends(fact)?, ends(edge)?);
     let (kept, step) = match (new.0 == old.0, new.1 == old.1) {
         (true, false) => (Order::Subject, (old.1, new.1)),

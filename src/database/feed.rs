@@ -2,7 +2,7 @@
 //! appends, so no subscriber can hold it up; one that falls behind the history is told so.
 
 use super::report::Changes;
-use crate::terms::Id;
+use crate::terms::{Dictionary, Id};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -42,18 +42,27 @@ impl Event {
 pub struct History {
     events: VecDeque<Arc<Event>>,
     triples: usize,
+    /// The dictionaries that compaction has replaced, each with the last event that is in its ids.
+    retired: VecDeque<(u64, Dictionary)>,
 }
 
 impl History {
     /// Takes the next version's event, or starts afresh if that has none.
-    pub fn push(&mut self, event: Option<Event>) {
+    pub fn push(&mut self, event: Option<Event>, retired: Option<Dictionary>) {
         let Some(event) = event else { return *self = Self::default() };
         self.triples += event.len();
         while self.events.len() >= MOST_VERSIONS || self.triples > MOST_TRIPLES {
             let Some(oldest) = self.events.pop_front() else { break };
             self.triples -= oldest.len();
         }
+        self.retired.extend(retired.map(|dictionary| (event.version, dictionary)));
         self.events.push_back(Arc::new(event));
+        self.retired.retain(|(last, _)| *last >= self.events[0].version);
+    }
+
+    /// The dictionary of a version's event, if that is not the current one.
+    pub fn dictionary(&self, version: u64) -> Option<&Dictionary> {
+        self.retired.iter().find(|(last, _)| *last >= version).map(|retired| &retired.1)
     }
 
     pub fn get(&self, version: u64) -> Option<Arc<Event>> {

@@ -1,9 +1,12 @@
 //! Transactions and snapshots: the library's public face.
 
 mod axioms;
+mod compaction;
+mod durable;
 mod explain;
 mod feed;
 mod handle;
+mod image;
 mod inference;
 mod options;
 mod reader;
@@ -12,7 +15,11 @@ mod snapshot;
 mod state;
 mod transaction;
 mod triples;
+mod update;
 mod warnings;
+
+#[cfg(test)]
+mod fault_tests;
 
 pub use explain::ProofStep;
 pub use feed::Event;

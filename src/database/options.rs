@@ -42,6 +42,8 @@ pub struct Options {
     pub(crate) timeout: Option<Duration>,
     pub(crate) max_facts: usize,
     pub(crate) max_query_memory: usize,
+    /// The shortest log that is worth a checkpoint.
+    pub(crate) checkpoint_bytes: u64,
 }
 
 /// A derived fact takes 16 bytes at rest, but several times that while it is being derived, and
@@ -59,6 +61,7 @@ impl Default for Options {
             timeout: None,
             max_facts: memory / BYTES_PER_FACT,
             max_query_memory: memory / 16,
+            checkpoint_bytes: 4 << 20,
         }
     }
 }

@@ -24,7 +24,7 @@ pub struct Report {
     /// How long the transaction took, without parsing.
     pub elapsed: Duration,
     /// The part of that which went to deriving and deleting inferences.
-    pub(crate) reasoning: Duration,
+    pub reasoning: Duration,
     /// For a dry run, the triples that would begin and cease to hold, in N-Triples syntax.
     pub(crate) changes: Option<[Vec<[String; 3]>; 2]>,
 }
@@ -78,35 +78,7 @@ impl Changes<'_> {
     pub fn inferred(&self) -> Counts {
         let [old, new] =
             [self.before, self.after].map(|state| (state.inference.store(), state.dataset.base()));
-        let size = |store: &Store, id| store.get(id).map(|relation| relation.len());
-        let mut touched = [new.0.touched_since(old.0), new.1.touched_since(old.1)].concat();
-        touched.sort_unstable();
-        touched.dedup();
-        touched.retain(|&id| {
-            id::is_iri(id)
-                && [old, new]
-                    .iter()
-                    .any(|(closure, asserted)| size(closure, id) != size(asserted, id))
-        });
-        let counts = self.setup.threads.map(new.0.len().abs_diff(old.0.len()), touched, |id| {
-            let ((began, ceased), (asserted, retracted)) =
-                (new.0.changes_since(old.0, id), new.1.changes_since(old.1, id));
-            // A triple becomes inferred by beginning to hold unasserted, or by outliving its retraction.
-            let count =
-                |mut held: Rows, mut released: Rows, (closure, asserted): (&Store, &Store)| {
-                    asserted.sieve(id, &mut held, false);
-                    closure.sieve(id, &mut released, true);
-                    let is_shown = |&&row: &&u64| {
-                        id::is_rdf(first(row), id, second(row)) && !self.setup.clutter.has(id, row)
-                    };
-                    held.pairs.iter().chain(&released.pairs).filter(is_shown).count()
-                };
-            Counts { added: count(began, retracted, new), removed: count(ceased, asserted, old) }
-        });
-        counts.into_iter().fold(Counts::default(), |sum, one| Counts {
-            added: sum.added + one.added,
-            removed: sum.removed + one.removed,
-        })
+        self.setup.inferred_change(old, new)
     }
 
     /// Whether rules, prefixes or the set of graphs changed.
@@ -157,5 +129,40 @@ impl Changes<'_> {
             lists.iter().any(|list| list.len() < limit)
         });
         lists
+    }
+}
+
+impl Setup {
+    /// The change in inferred triples between two closures, each with its asserted triples.
+    pub(super) fn inferred_change(&self, old: (&Store, &Store), new: (&Store, &Store)) -> Counts {
+        let size = |store: &Store, id| store.get(id).map(|relation| relation.len());
+        let mut touched = [new.0.touched_since(old.0), new.1.touched_since(old.1)].concat();
+        touched.sort_unstable();
+        touched.dedup();
+        touched.retain(|&id| {
+            id::is_iri(id)
+                && [old, new]
+                    .iter()
+                    .any(|(closure, asserted)| size(closure, id) != size(asserted, id))
+        });
+        let counts = self.threads.map(new.0.len().abs_diff(old.0.len()), touched, |id| {
+            let ((began, ceased), (asserted, retracted)) =
+                (new.0.changes_since(old.0, id), new.1.changes_since(old.1, id));
+            // A triple becomes inferred by beginning to hold unasserted, or by outliving its retraction.
+            let count =
+                |mut held: Rows, mut released: Rows, (closure, asserted): (&Store, &Store)| {
+                    asserted.sieve(id, &mut held, false);
+                    closure.sieve(id, &mut released, true);
+                    let is_shown = |&&row: &&u64| {
+                        id::is_rdf(first(row), id, second(row)) && !self.clutter.has(id, row)
+                    };
+                    held.pairs.iter().chain(&released.pairs).filter(is_shown).count()
+                };
+            Counts { added: count(began, retracted, new), removed: count(ceased, asserted, old) }
+        });
+        counts.into_iter().fold(Counts::default(), |sum, one| Counts {
+            added: sum.added + one.added,
+            removed: sum.removed + one.removed,
+        })
     }
 }

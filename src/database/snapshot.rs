@@ -6,6 +6,7 @@ use crate::compile::{self, Specialiser};
 use crate::demand::Strategy;
 use crate::error::Result;
 use crate::eval::{Cancel, Scope, Selection};
+use crate::journal::write_backup;
 use crate::sparql::{self, Output, Request};
 use crate::terms::id::NONE;
 use crate::terms::{Terms, key};
@@ -61,6 +62,11 @@ impl Snapshot {
             sparql::evaluate(&query, reader.request(None), &mut rows)
         })?;
         Ok(rows.0)
+    }
+
+    /// Writes a backup of this version. As the file `checkpoint` in an empty folder, it is a data folder.
+    pub fn backup(&self, mut out: impl Write) -> Result<()> {
+        Ok(write_backup(&self.state.image(&self.setup), &mut out)?)
     }
 
     pub(super) fn options(&self) -> ReadOptions {

@@ -23,13 +23,31 @@ pub struct Setup {
     pub built_in: Vec<Rule>,
     pub clutter: Clutter,
     pub vocabulary: Vocabulary,
+    /// How many terms every dictionary starts with: those that the fields above refer to.
+    pub fixed_terms: usize,
     pub cache: Mutex<Option<Cache>>,
 }
 
 /// One of the user's rule documents.
 pub struct RuleDocument {
     pub text: String,
+    /// Those that the text could use without declaring them.
+    pub prefixes: Arc<Prefixes>,
     pub rules: Vec<Rule>,
+}
+
+pub type Documents = BTreeMap<String, Arc<RuleDocument>>;
+
+impl RuleDocument {
+    pub fn parse(name: &str, text: &str, prefixes: Arc<Prefixes>, terms: &Terms) -> Result<Self> {
+        let rules = parse(Source { name, text, prefixes: &prefixes, is_built_in: false }, terms)?;
+        Ok(Self { text: text.into(), prefixes, rules })
+    }
+
+    pub fn says_the_same_as(&self, other: &Self) -> bool {
+        self.text == other.text
+            && self.rules.iter().map(Rule::logic).eq(other.rules.iter().map(Rule::logic))
+    }
 }
 
 /// Immutable once published. A clone costs a few pointers.
@@ -39,7 +57,7 @@ pub struct State {
     pub dictionary: Dictionary,
     pub dataset: Dataset,
     pub inference: Inference,
-    pub documents: Arc<BTreeMap<String, Arc<RuleDocument>>>,
+    pub documents: Arc<Documents>,
     pub prefixes: Arc<Prefixes>,
     /// How many blank nodes have been labelled.
     pub blank_nodes: u64,
@@ -63,38 +81,54 @@ impl Setup {
             built_in,
             clutter: Clutter::default(),
             vocabulary: Vocabulary::new(&terms),
+            fixed_terms: 0,
             cache: Mutex::default(),
             options,
         };
         let budget = Budget::new(None, usize::MAX, Cancel::default());
-        let engine = Arc::new(Engine::new(Program::new(&setup.built_in, &terms)));
+        let engine = setup.engine(&Documents::new(), &terms);
         let none = Store::default();
         let axioms =
             Materialisation::new(engine.clone(), &none, setup.context(&terms, &prefixes, &budget))?
                 .closure;
-        setup.clutter = Clutter::new(axioms.clone(), setup.options.ruleset == RuleSet::Owl2Rl);
-        let inference = Inference::new(
-            setup.options.reasoning,
-            engine,
-            &none,
-            setup.context(&terms, &prefixes, &budget),
-        )?;
-        let view =
-            View { asserted: &none, clutter: &setup.clutter, selection: Selection::Inferred };
-        let shown = axioms.partitions().map(|(id, facts)| {
-            facts.rows().pairs.into_iter().filter(|&row| view.shows_pair(id, row)).count()
-        });
+        setup.clutter = Clutter::new(axioms, setup.options.ruleset == RuleSet::Owl2Rl);
+        let (inference, inferred) =
+            setup.infer(engine, &none, setup.context(&terms, &prefixes, &budget))?;
+        let mut dictionary = terms.into_dictionary();
+        dictionary.commit();
+        setup.fixed_terms = dictionary.len();
         let state = State {
             version: 0,
-            dictionary: terms.commit(),
+            dictionary,
             dataset: Dataset::new(setup.options.graphs),
-            inferred: inference.closure().map(|_| shown.sum()),
             inference,
+            inferred,
             documents: Arc::default(),
             prefixes: Arc::new(prefixes),
             blank_nodes: 0,
         };
         Ok((setup, state))
+    }
+
+    pub fn engine(&self, documents: &Documents, terms: &Terms) -> Arc<Engine> {
+        let rules =
+            self.built_in.iter().chain(documents.values().flat_map(|document| &document.rules));
+        Arc::new(Engine::new(Program::new(rules, terms)))
+    }
+
+    /// The inferences from scratch, and how many triples they show if that is known.
+    pub fn infer(
+        &self,
+        engine: Arc<Engine>,
+        asserted: &Store,
+        cx: Context<'_>,
+    ) -> Result<(Inference, Option<usize>)> {
+        let (inference, none) =
+            (Inference::new(self.options.reasoning, engine, asserted, cx)?, Store::default());
+        let inferred = inference
+            .closure()
+            .map(|closure| self.inferred_change((&none, &none), (closure, asserted)).added);
+        Ok((inference, inferred))
     }
 
     pub fn context<'a>(

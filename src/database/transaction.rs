@@ -4,14 +4,12 @@ use super::WriteOptions;
 use super::report::{Changes, Counts, Report};
 use super::state::{RuleDocument, Setup, State};
 use super::warnings::Warnings;
-use crate::compile::Program;
-use crate::datalog::{Source, parse};
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::{Budget, Change, Engine};
+use crate::eval::{Budget, Change};
 use crate::formats::{Document, Graphs};
 use crate::store::{Facts, Rows, Store};
+use crate::terms::Terms;
 use crate::terms::id::{Id, NONE};
-use crate::terms::{Prefixes, Terms};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -25,13 +23,18 @@ pub struct Transaction<'a> {
     /// The asserted triples that the closure in `state` follows from.
     reasoned: Store,
     pub(super) budget: Budget,
-    warnings: Warnings,
+    pub(super) warnings: Warnings,
     started: Instant,
     reasoning: Duration,
 }
 
 impl<'a> Transaction<'a> {
-    pub(super) fn new(setup: &'a Setup, before: &'a State, options: &'a WriteOptions) -> Self {
+    pub(super) fn new(
+        setup: &'a Setup,
+        before: &'a State,
+        options: &'a WriteOptions,
+        budget: Budget,
+    ) -> Self {
         Self {
             setup,
             before,
@@ -39,7 +42,7 @@ impl<'a> Transaction<'a> {
             state: before.clone(),
             terms: Terms::new(before.dictionary.clone()),
             reasoned: before.dataset.base().clone(),
-            budget: setup.budget(options.timeout, &options.cancel),
+            budget,
             warnings: Warnings::default(),
             started: Instant::now(),
             reasoning: Duration::ZERO,
@@ -92,11 +95,7 @@ impl<'a> Transaction<'a> {
 
     /// Retracts all of a graph's triples, and forgets the graph.
     pub fn drop_graph(&mut self, graph: Id) {
-        self.retract(
-            graph,
-            self.state.dataset.graph(graph).map(Store::to_facts).unwrap_or_default(),
-        );
-        self.state.dataset.drop_graph(graph);
+        self.state.dataset.drop_graph(graph, &self.setup.threads);
     }
 
     pub fn has_rules(&self, name: &str) -> bool {
@@ -112,17 +111,6 @@ impl<'a> Transaction<'a> {
     }
 
     pub fn put_rules(&mut self, name: &str, text: &str) -> Result<()> {
-        let prefixes = self.state.prefixes.clone();
-        self.set_rules(name, text, &prefixes)
-    }
-
-    /// `prefixes` are those that the text may use without declaring them.
-    pub(super) fn set_rules(
-        &mut self,
-        name: &str,
-        text: &str,
-        prefixes: &Arc<Prefixes>,
-    ) -> Result<()> {
         if name.is_empty()
             || name.len() > 200
             || name.contains(|c: char| c.is_control() || c == '/')
@@ -131,9 +119,11 @@ impl<'a> Transaction<'a> {
                 "the name of a rule document has 1 to 200 bytes, and no slash or control character",
             ));
         }
-        let rules = parse(Source { name, text, prefixes, is_built_in: false }, &self.terms)?;
-        Arc::make_mut(&mut self.state.documents)
-            .insert(name.into(), Arc::new(RuleDocument { text: text.into(), rules }));
+        let document = RuleDocument::parse(name, text, self.state.prefixes.clone(), &self.terms)?;
+        if self.state.documents.get(name).is_some_and(|old| old.says_the_same_as(&document)) {
+            return Ok(());
+        }
+        Arc::make_mut(&mut self.state.documents).insert(name.into(), Arc::new(document));
         self.recompile()
     }
 
@@ -146,12 +136,7 @@ impl<'a> Transaction<'a> {
     }
 
     fn recompile(&mut self) -> Result<()> {
-        let rules = self
-            .setup
-            .built_in
-            .iter()
-            .chain(self.state.documents.values().flat_map(|document| &document.rules));
-        let engine = Arc::new(Engine::new(Program::new(rules, &self.terms)));
+        let engine = self.setup.engine(&self.state.documents, &self.terms);
         let cx = self.setup.context(&self.terms, &self.state.prefixes, &self.budget);
         self.state.inference = self.state.inference.reprogram(engine, &self.reasoned, cx)?;
         Ok(())
@@ -174,7 +159,7 @@ impl<'a> Transaction<'a> {
         Ok(())
     }
 
-    /// The report, and the state to publish if there is one.
+    /// The report, and the state to publish if there is one, whose new terms are not yet committed.
     pub(super) fn finish(mut self) -> Result<(Report, Option<State>)> {
         self.reason()?;
         self.budget.check()?;
@@ -215,7 +200,7 @@ impl<'a> Transaction<'a> {
             reasoning: self.reasoning,
             changes: listed,
         };
-        Ok((report, commits.then(|| State { dictionary: terms.commit(), ..state })))
+        Ok((report, commits.then(|| State { dictionary: terms.into_dictionary(), ..state })))
     }
 }
 

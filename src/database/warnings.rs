@@ -25,6 +25,11 @@ const OTHER_GRAPH: Kind = (
 const ABSENT: Kind =
     ("not-asserted", "these triples are not asserted, so retracting them changes nothing");
 
+const NOT_LOADED: Kind = (
+    "not-loaded",
+    "LOAD fetches nothing, as the server opens no outside connection; POST the files to /data",
+);
+
 #[derive(Default)]
 pub struct Warnings(Vec<Warning>);
 
@@ -37,12 +42,18 @@ impl Warnings {
         &mut self.0[place]
     }
 
-    pub fn note(&mut self, kind: Kind, triple: [Id; 3], terms: &Terms) {
+    fn example(&mut self, kind: Kind, text: impl FnOnce() -> String) {
         let warning = self.of(kind);
         warning.count += 1;
-        if warning.examples.len() < MOST_EXAMPLES {
-            warning.examples.push(triple.map(|id| terms.ntriples(id)).join(" "));
-        }
+        warning.examples.extend((warning.examples.len() < MOST_EXAMPLES).then(text));
+    }
+
+    pub fn note(&mut self, kind: Kind, triple: [Id; 3], terms: &Terms) {
+        self.example(kind, || triple.map(|id| terms.ntriples(id)).join(" "));
+    }
+
+    pub fn not_loaded(&mut self, source: impl ToString) {
+        self.example(NOT_LOADED, || source.to_string());
     }
 
     pub fn skipped(&mut self, document: &Document) {

@@ -273,3 +273,10 @@ pub struct Rule {
     pub aggregates: Vec<Aggregate>,
     pub each: Option<Each>,
 }
+
+impl Rule {
+    /// All that decides what it derives.
+    pub fn logic(&self) -> impl Eq + std::hash::Hash {
+        (&self.heads, &self.body, &self.aggregates, &self.each)
+    }
+}

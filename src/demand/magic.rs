@@ -20,8 +20,6 @@ pub struct Magic {
     seeds: Store,
     /// Both of those.
     given: Store,
-    /// What a gate has said may be untrue after a write.
-    has_opened_gates: bool,
 }
 
 impl Magic {
@@ -39,15 +37,10 @@ impl Magic {
         if self.base == *base {
             return Ok(0);
         }
-        if self.seeds.is_empty() || self.has_opened_gates {
-            let model = Materialisation::at_rest(self.model.engine.clone(), base.clone());
-            *self = Self {
-                rewriting: self.rewriting.clone(),
-                model,
-                base: base.clone(),
-                given: base.clone(),
-                ..Self::default()
-            };
+        // What a gate has said may be untrue after a write.
+        if self.seeds.is_empty() || !self.rewriting.gates.is_empty() {
+            let model = Materialisation::at_rest(Arc::default(), base.clone());
+            *self = Self { model, base: base.clone(), given: base.clone(), ..Self::default() };
             return Ok(0);
         }
         let ((added, removed), size) = (base.since(&self.base, cx.threads), self.size());
@@ -115,7 +108,7 @@ impl Magic {
                 }
             }
             let Some((_, lowest)) = shut.pop_first() else { return Ok(()) };
-            (seen, self.has_opened_gates) = (self.store().clone(), true);
+            seen = self.store().clone();
             news = lowest
                 .iter()
                 .flat_map(|(gate, goal)| {

@@ -56,6 +56,20 @@ impl<'a> Adjacency<'a> {
         start..self.targets.len()
     }
 
+    /// Marks the node's successors, and appends those that were unmarked. Returns how many it has.
+    #[inline]
+    pub fn mark_successors(&mut self, node: u32, marked: &mut Vec<u32>) -> usize {
+        let places = self.successors(node);
+        for &target in &self.targets[places.clone()] {
+            let stamp = &mut self.stamps[target as usize];
+            if *stamp != self.stamp {
+                *stamp = self.stamp;
+                marked.push(target);
+            }
+        }
+        places.len()
+    }
+
     pub fn unmark_all(&mut self) {
         self.stamp += 1;
     }

@@ -94,12 +94,9 @@ impl<'a> Spread<'a> {
             starts.sort_unstable_by_key(|start| Reverse(start.1.len()));
             graph.unmark_all();
             reached.clear();
-            for (node, successors) in &starts {
+            for (node, _) in &starts {
                 if !graph.is_marked(*node) {
-                    for place in successors.clone() {
-                        let target = graph.targets[place];
-                        reached.extend(graph.mark(target).then_some(target));
-                    }
+                    graph.mark_successors(*node, &mut reached);
                 }
             }
             graph.unmark_all();

@@ -7,6 +7,7 @@
 use super::derive::Task;
 use super::engine::Trigger;
 use super::inherit::Spread;
+use super::linear::Search;
 use super::{Budget, Clutter, Engine, Plan, Sources, View};
 use crate::compile::{Gate, Guard, Shape, Strata};
 use crate::error::Result;
@@ -205,7 +206,11 @@ impl<'a> Maintenance<'a> {
             let clause = woken[0].0;
             match &self.engine.program.clauses[clause].shape {
                 Shape::Transitive(_) => {}
-                Shape::Inherit(shape) if self.status[shape.transitivity] == Status::On => {
+                Shape::Inherit(shape)
+                    if shape
+                        .transitivity
+                        .is_some_and(|clause| self.status[clause] == Status::On) =>
+                {
                     let is_implied = shape.kept == shape.from
                         || self.applies(&self.engine.symmetric, shape.edges, store);
                     tasks.extend(
@@ -220,13 +225,20 @@ impl<'a> Maintenance<'a> {
                         .map(Task::Spread),
                     );
                 }
-                _ => {
+                shape => {
+                    let search = |atom: usize| match shape {
+                        Shape::Linear(linear) if linear.atom == atom && !is_deletion => {
+                            Search::new(linear, delta, store, self.cx.clutter)
+                        }
+                        _ => None,
+                    };
                     let sources = Sources { before, seed: delta, ..self.sources(clause, store) };
-                    tasks.extend(
-                        woken.iter().map(|&trigger| {
-                            self.task(clause, self.engine.seeded(trigger), sources)
-                        }),
-                    );
+                    tasks.extend(woken.iter().map(|&trigger| {
+                        search(trigger.1).map_or_else(
+                            || self.task(clause, self.engine.seeded(trigger), sources),
+                            Task::Search,
+                        )
+                    }));
                 }
             }
         }

@@ -14,6 +14,7 @@ mod gates;
 mod inherit;
 mod insert;
 mod join;
+mod linear;
 mod maintain;
 mod operand;
 mod plan;

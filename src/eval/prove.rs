@@ -293,9 +293,9 @@ impl Prover<'_> {
 
     /// Whether the fact holds by something else than transitivity or symmetry.
     fn is_link(&self, fact: &Fact) -> bool {
-        let mut others = self
-            .producers(fact)
-            .filter(|(_, clause, _)| matches!(clause.shape, Shape::Join | Shape::Inherit(_)));
+        let mut others = self.producers(fact).filter(|(_, clause, _)| {
+            !matches!(clause.shape, Shape::Transitive(_) | Shape::Symmetric(_))
+        });
         self.asserted.contains(fact)
             || others.any(|(number, _, mut row)| {
                 !self.join(None, self.engine.witness(number), &mut row, |_| false)

@@ -40,6 +40,10 @@ impl Clutter {
         })
     }
 
+    pub fn may_have(&self, predicate: Id) -> bool {
+        self.is_hidden && (predicate == SAME_AS || self.axioms.get(predicate).is_some())
+    }
+
     pub fn meets(&self, store: &Store) -> bool {
         store
             .partitions()

@@ -6,8 +6,10 @@ use super::chunks::Position;
 use crate::error::{Error, ErrorKind, Result};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-type Stream<'a> = Box<dyn Read + Send + 'a>;
+pub type Stream<'a> = Box<dyn Read + Send + 'a>;
 
 /// How much of the start is looked at to tell the format.
 pub const HEAD: usize = 16 << 10;
@@ -24,11 +26,10 @@ pub fn decode<'a>(
             (head, rest) = split_head(decompress(name, joined(head, rest))?)?;
         }
     }
-    let left = options
-        .max_bytes
-        .checked_sub(head.len() as u64)
-        .ok_or_else(|| too_large(options.max_bytes))?;
-    rest = Box::new(Limited { input: rest, left, limit: options.max_bytes });
+    let limited =
+        Limited { input: rest, used: options.used_bytes.clone(), limit: options.max_bytes };
+    limited.count(head.len())?;
+    rest = Box::new(limited);
     let (encoding, mark) = encoding(&head, options.charset.as_deref())?;
     head.drain(..mark);
     if encoding != UTF_8 {
@@ -98,9 +99,10 @@ fn compression(head: &[u8]) -> Result<Option<&'static str>> {
     Err(Error::new(ErrorKind::UnsupportedFormat, message))
 }
 
-fn decompress<'a>(name: &'static str, input: Stream<'a>) -> Result<Stream<'a>> {
+pub fn decompress<'a>(name: &'static str, input: Stream<'a>) -> Result<Stream<'a>> {
     let input: Stream<'a> = match name {
         "gzip" => Box::new(flate2::read::MultiGzDecoder::new(input)),
+        "deflate" => Box::new(flate2::read::ZlibDecoder::new(input)),
         "zstd" => Box::new(zstd::Decoder::new(input)?),
         _ => Box::new(bzip2::read::MultiBzDecoder::new(input)),
     };
@@ -126,15 +128,21 @@ impl Read for Decompressed<'_> {
 
 struct Limited<'a> {
     input: Stream<'a>,
-    left: u64,
+    used: Arc<AtomicU64>,
     limit: u64,
+}
+
+impl Limited<'_> {
+    fn count(&self, len: usize) -> Result<usize> {
+        let used = self.used.fetch_add(len as u64, Relaxed) + len as u64;
+        if used > self.limit { Err(too_large(self.limit)) } else { Ok(len) }
+    }
 }
 
 impl Read for Limited<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let len = self.input.read(out)?;
-        self.left = self.left.checked_sub(len as u64).ok_or_else(|| too_large(self.limit))?;
-        Ok(len)
+        Ok(self.count(len)?)
     }
 }
 

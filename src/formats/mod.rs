@@ -5,6 +5,7 @@ mod decode;
 mod detect;
 mod document;
 mod format;
+mod guard;
 mod parallel;
 mod read;
 mod scanner;
@@ -13,8 +14,8 @@ mod term_syntax;
 mod tracked;
 mod write;
 
-pub use decode::{read_text, too_large};
-pub use document::{Document, Graphs};
+pub use decode::{decompress, read_text, too_large};
+pub use document::{Document, Graphs, fresh_blank};
 pub use format::Format;
 pub use read::{ReadOptions, read};
 pub use term_syntax::Lexer;

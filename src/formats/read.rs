@@ -3,11 +3,15 @@
 use super::decode::decode;
 use super::detect::{self, Syntax};
 use super::document::{Document, Part};
+use super::guard::{Guard, JsonNesting, XmlEntities};
+use super::tracked::Tracked;
 use super::{Format, parallel};
 use crate::error::{Error, Result};
 use oxiri::Iri;
 use oxrdfio::{RdfParseError, RdfParser};
 use std::io::Read;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 #[derive(Clone)]
 pub struct ReadOptions {
@@ -19,6 +23,8 @@ pub struct ReadOptions {
     pub lenient: bool,
     /// The most bytes after decompression.
     pub max_bytes: u64,
+    /// How many of those have been used, by all documents of one request.
+    pub used_bytes: Arc<AtomicU64>,
     pub threads: usize,
 }
 
@@ -53,7 +59,12 @@ fn read_tree(text: impl Read, format: Format, options: &ReadOptions) -> Result<D
     if let Some(base) = &options.base {
         parser = parser.with_base_iri(base).map_err(Error::input)?;
     }
-    let mut text = super::tracked::Tracked::new(text);
+    let guard: Box<dyn Guard> = if format == Format::RdfXml {
+        Box::new(XmlEntities::new(options.max_bytes))
+    } else {
+        Box::new(JsonNesting::default())
+    };
+    let mut text = Tracked::new(text, guard);
     let mut quads = parser.for_reader(&mut text);
     let mut part = Part::default();
     let mut prefixes = std::collections::BTreeMap::new();
@@ -71,6 +82,18 @@ fn read_tree(text: impl Read, format: Format, options: &ReadOptions) -> Result<D
     };
     drop(quads);
     if let Some(error) = failure {
+        let advice = match error.to_string() {
+            text if text.contains("LoadDocumentCallback") => {
+                "a remote @context is never fetched; put the context into the document"
+            }
+            text if text.contains("<!ENTITY values should be enclosed") => {
+                "an entity needs a value in double quotes; an external one is never fetched"
+            }
+            _ => "",
+        };
+        if !advice.is_empty() {
+            return Err(text.position().mark(Error::input(advice)));
+        }
         return Err(match error.location() {
             Some(place) => Error::input(&error).at(place.start.line + 1, place.start.column + 1),
             None => text.position().mark(Error::input(error)),

@@ -1,9 +1,11 @@
 //! A request's body as a blocking reader.
 
 use crate::error::{Error, ErrorKind};
+use crate::formats::too_large;
 use axum::body::{Body, BodyDataStream, HttpBody};
 use bytes::{Buf, Bytes};
 use futures_util::StreamExt;
+use multer::{Constraints, Multipart, SizeLimit};
 use std::io::{self, Read};
 use std::time::Duration;
 use tokio::runtime::Handle;
@@ -26,6 +28,45 @@ impl BodyReader {
             runtime: Handle::current(),
         }
     }
+
+    /// Makes these the next bytes to be read.
+    pub fn put_back(&mut self, bytes: Bytes) {
+        self.ready = bytes;
+    }
+
+    /// The parts of `multipart/form-data`, each with its type and file name, to be read in turn.
+    pub fn parts(
+        &mut self,
+        boundary: &str,
+        max_bytes: u64,
+    ) -> impl Iterator<Item = Result<(String, Option<String>, Self), Error>> + use<> {
+        let (stream, runtime) = (
+            self.stream.take().unwrap_or_else(|| Body::empty().into_data_stream()),
+            self.runtime.clone(),
+        );
+        let limits = Constraints::new().size_limit(SizeLimit::new().whole_stream(max_bytes));
+        let mut parts = Multipart::with_constraints(stream, boundary, limits);
+        std::iter::from_fn(move || {
+            match runtime.block_on(async { timeout(PATIENCE, parts.next_field()).await }) {
+                Ok(Ok(part)) => part.map(|part| {
+                    let media_type =
+                        part.content_type().map(ToString::to_string).unwrap_or_default();
+                    Ok((
+                        media_type,
+                        part.file_name().map(String::from),
+                        Self::new(Body::from_stream(part)),
+                    ))
+                }),
+                Ok(Err(multer::Error::StreamSizeExceeded { limit })) => Some(Err(too_large(limit))),
+                Ok(Err(error)) => Some(Err(Error::input(format!("bad multipart body: {error}")))),
+                Err(_) => Some(Err(silence())),
+            }
+        })
+    }
+}
+
+fn silence() -> Error {
+    Error::new(ErrorKind::Interrupted, format!("the client sent nothing for {PATIENCE:?}"))
 }
 
 impl Read for BodyReader {
@@ -38,13 +79,7 @@ impl Read for BodyReader {
                 Ok(Some(Err(error))) => {
                     return Err(Error::input(format!("the body could not be read: {error}")).into());
                 }
-                Err(_) => {
-                    return Err(Error::new(
-                        ErrorKind::Interrupted,
-                        format!("the client sent nothing for {PATIENCE:?}"),
-                    )
-                    .into());
-                }
+                Err(_) => return Err(silence().into()),
             }
         }
         let len = out.len().min(self.ready.len());

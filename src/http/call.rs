@@ -1,4 +1,4 @@
-//! One request as its handler sees it, and the hand-off to the thread that runs it.
+//! One request as its handler sees it.
 
 use super::body::BodyReader;
 use super::negotiate::MediaType;
@@ -7,23 +7,27 @@ use super::problem::{Outcome, Problem};
 use super::reply::Reply;
 use super::server::App;
 use crate::database::{Pattern, ReadOptions, Snapshot};
+use crate::demand::Strategy;
 use crate::eval::Cancel;
 use crate::formats;
 use crate::terms::Parts;
-use axum::extract::Request;
 use axum::http::request::Parts as Head;
 use axum::http::{StatusCode, header};
-use axum::response::{IntoResponse, Response};
 use oxiri::Iri;
+use percent_encoding::{AsciiSet, CONTROLS};
+use std::io::Read;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
-use tokio::sync::oneshot;
+use tokio::sync::OwnedSemaphorePermit;
 
 /// The most bytes of a query, an update or a document of rules, which are held whole.
-pub const MAX_TEXT: u64 = 256 << 20;
+const MAX_TEXT: u64 = 256 << 20;
+/// How long a read may hold up the thread that serves connections.
+const TRIAL: Duration = Duration::from_micros(500);
 
-pub type Handler = fn(&mut Call, &mut Reply) -> Outcome;
+/// What HTTP lets through in a path, and an IRI does not.
+const NOT_IN_PATHS: &AsciiSet =
+    &CONTROLS.add(b'"').add(b'[').add(b']').add(b'\\').add(b'^').add(b'{').add(b'|').add(b'}');
 
 pub struct Call {
     pub app: Arc<App>,
@@ -32,72 +36,56 @@ pub struct Call {
     pub body: BodyReader,
     pub cancel: Cancel,
     pub started: Instant,
-}
-
-/// Stops the work when the server drops the request because its client has gone.
-struct CancelOnDrop(Option<Cancel>);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.iter().for_each(|cancel| cancel.store(true, Relaxed));
-    }
-}
-
-pub async fn dispatch(app: Arc<App>, handler: Handler, request: Request) -> Response {
-    let (head, body) = request.into_parts();
-    let mut call = Call {
-        app,
-        head,
-        params: Params::default(),
-        body: BodyReader::new(body),
-        cancel: Cancel::default(),
-        started: Instant::now(),
-    };
-    let mut guard = CancelOnDrop(Some(call.cancel.clone()));
-    let (sender, receiver) = oneshot::channel();
-    tokio::task::spawn_blocking(move || {
-        let mut reply = Reply::new(sender);
-        let outcome = call.prepare().and_then(|()| handler(&mut call, &mut reply));
-        reply.finish(outcome);
-    });
-    let response = receiver.await;
-    guard.0 = None;
-    response.unwrap_or_else(|_| {
-        Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed; nothing was written")
-            .into_response()
-    })
+    /// The handler must not block. If it fails with 503, it is run again where it may.
+    pub is_trial: bool,
+    pub write_permit: Option<OwnedSemaphorePermit>,
 }
 
 impl Call {
-    fn prepare(&mut self) -> Outcome {
-        let length = self
-            .head
-            .headers
-            .get(header::CONTENT_LENGTH)
-            .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
-        if length.is_some_and(|length| length > self.app.settings.max_body) {
-            return Err(formats::too_large(self.app.settings.max_body).into());
+    fn end_trial(&self) -> Outcome {
+        if self.is_trial {
+            Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, "this is not quick"))
+        } else {
+            Ok(())
         }
-        self.params.extend(self.head.uri.query().unwrap_or_default().as_bytes())
+    }
+
+    /// Writes may take only half the places for work, so that reads go on while they queue.
+    pub fn admit_write(&mut self) -> Outcome {
+        self.app.settings.access.check_write(&self.head.headers)?;
+        self.end_trial()?;
+        self.write_permit = Some(
+            self.app
+                .writes
+                .clone()
+                .try_acquire_owned()
+                .map_err(|_| self.app.overloaded("writes"))?,
+        );
+        Ok(())
     }
 
     pub fn snapshot(&self) -> Snapshot {
         self.app.database.snapshot()
     }
 
-    /// What relative IRIs resolve against: `base=`, or the request's URL without its parameters.
-    pub fn base(&self) -> Outcome<String> {
+    /// The request's URL without its parameters.
+    pub fn url(&self) -> String {
         let host = self
             .head
             .headers
             .get(header::HOST)
             .and_then(|host| host.to_str().ok())
             .unwrap_or("localhost");
-        let own = || {
-            Iri::parse(format!("http://{host}{}", self.head.uri.path()))
-                .map_or_else(|_| "http://localhost/".into(), Iri::into_inner)
-        };
-        Ok(self.params.get("base")?.map_or_else(own, String::from))
+        let path = percent_encoding::utf8_percent_encode(self.head.uri.path(), NOT_IN_PATHS);
+        [host, "localhost"]
+            .iter()
+            .find_map(|host| Iri::parse(format!("http://{host}{path}")).ok())
+            .map_or_else(|| "http://localhost/".into(), Iri::into_inner)
+    }
+
+    /// What relative IRIs resolve against.
+    pub fn base(&self) -> Outcome<String> {
+        Ok(self.params.get("base")?.map_or_else(|| self.url(), String::from))
     }
 
     pub fn timeout(&self) -> Outcome<Option<Duration>> {
@@ -115,10 +103,15 @@ impl Call {
     }
 
     pub fn read_options(&self) -> Outcome<ReadOptions> {
+        let (strategy, timeout) =
+            (self.params.parse("strategy")?.unwrap_or_default(), self.timeout()?);
+        if !(self.app.has_closure && matches!(strategy, Strategy::Auto | Strategy::Materialized)) {
+            self.end_trial()?;
+        }
         Ok(ReadOptions {
             selection: self.params.parse("facts")?.unwrap_or_default(),
-            strategy: self.params.parse("strategy")?.unwrap_or_default(),
-            timeout: self.timeout()?,
+            strategy,
+            timeout: timeout.into_iter().chain(self.is_trial.then_some(TRIAL)).min(),
             cancel: self.cancel.clone(),
         })
     }
@@ -149,12 +142,33 @@ impl Call {
         }
     }
 
+    /// The body, with its content encoding undone as far as the readers do not tell it by its bytes.
+    pub fn input(&mut self) -> Outcome<Box<dyn Read + Send + '_>> {
+        let encoding = self
+            .head
+            .headers
+            .get(header::CONTENT_ENCODING)
+            .map(|name| String::from_utf8_lossy(name.as_bytes()).to_lowercase());
+        match encoding.as_deref().unwrap_or_default() {
+            // Some clients put the charset here.
+            "" | "identity" | "utf-8" | "gzip" | "x-gzip" | "zstd" | "bzip2" => {
+                Ok(Box::new(&mut self.body))
+            }
+            "deflate" => Ok(formats::decompress("deflate", Box::new(&mut self.body))?),
+            other => Err(Problem::new(
+                StatusCode::UNSUPPORTED_MEDIA_TYPE,
+                format!("the content encoding {other:?} is not one of gzip, zstd and deflate"),
+            )),
+        }
+    }
+
     pub fn text(&mut self) -> Outcome<String> {
         let options = self.input_options();
-        Ok(formats::read_text(
-            &mut self.body,
-            &formats::ReadOptions { max_bytes: options.max_bytes.min(MAX_TEXT), ..options },
-        )?)
+        // A small body can be a large one compressed.
+        let max_bytes = options.max_bytes.min(if self.is_trial { 1 << 14 } else { MAX_TEXT });
+        let text =
+            formats::read_text(self.input()?, &formats::ReadOptions { max_bytes, ..options });
+        text.or_else(|error| self.end_trial().and(Err(error.into())))
     }
 
     /// The headers of every reply that answers from one version.

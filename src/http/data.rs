@@ -1,5 +1,6 @@
-//! `/data`, the SPARQL Graph Store Protocol, and `/data/delete`.
+//! The SPARQL Graph Store Protocol, at `/data` and `/graphs/…`, and `/data/delete`.
 
+use super::body::BodyReader;
 use super::call::Call;
 use super::negotiate::{MediaType, choose, rdf_offers};
 use super::problem::{Outcome, Problem};
@@ -9,6 +10,7 @@ use crate::database::{ReadOptions, Transaction};
 use crate::error::{Error, ErrorKind};
 use crate::eval::Selection;
 use crate::formats::{self, Document, Format, RdfWriter};
+use crate::terms::Parts;
 use crate::terms::id::{Id, NONE};
 use axum::http::Method;
 
@@ -21,6 +23,10 @@ enum Target {
 impl Target {
     fn of(call: &Call) -> Outcome<Self> {
         match (call.graph()?, call.params.get("default")?) {
+            (None, None) if call.head.uri.path().starts_with("/graphs/") => match call.url() {
+                url if url.contains("/graphs/") => Ok(Self::Graph(Some(Parts::Iri(&url).key()))),
+                _ => Err(Problem::bad_request("the path is no valid IRI")),
+            },
             (Some(_), Some(_)) => Err(Problem::bad_request("give default or graph=, not both")),
             (None, None) => Ok(Self::Dataset),
             (name, _) => Ok(Self::Graph(name)),
@@ -42,8 +48,13 @@ impl Target {
 }
 
 fn documents(call: &mut Call) -> Outcome<Vec<Document>> {
+    let media_type = MediaType::of_body(&call.head.headers);
+    let boundary = media_type
+        .parameter("boundary")
+        .filter(|_| media_type.name == "multipart/form-data")
+        .map(String::from);
     let options = formats::ReadOptions {
-        format: MediaType::of_body(&call.head.headers).rdf_format()?,
+        format: if boundary.is_some() { None } else { media_type.rdf_format()? },
         base: Some(call.base()?),
         lenient: if call.params.get("lenient")?.is_some() {
             call.params.flag("lenient")?
@@ -52,7 +63,24 @@ fn documents(call: &mut Call) -> Outcome<Vec<Document>> {
         },
         ..call.input_options()
     };
-    Ok(vec![formats::read(&mut call.body, &options)?])
+    let Some(boundary) = boundary else { return Ok(vec![formats::read(call.input()?, &options)?]) };
+    let read = |part: Result<(String, Option<String>, BodyReader), Error>| {
+        let (media_type, name, body) = part?;
+        let media_type = MediaType::parse(&media_type);
+        // Browsers and curl guess a file's type, and often badly.
+        let format = name
+            .as_ref()
+            .and_then(|name| Format::from_path(name.as_ref()))
+            .map_or_else(|| media_type.rdf_format(), |format| Ok(Some(format)))?;
+        let options = formats::ReadOptions {
+            format,
+            charset: media_type.parameter("charset").map(String::from),
+            ..options.clone()
+        };
+        Ok(formats::read(body, &options)
+            .map_err(|error| error.within(format_args!("{:?}", name.unwrap_or_default())))?)
+    };
+    call.body.parts(&boundary, options.max_bytes).map(read).collect()
 }
 
 /// `POST` adds to the target, and `PUT` replaces it.
@@ -110,7 +138,7 @@ pub fn export(call: &mut Call, reply: &mut Reply) -> Outcome {
     };
     // Unless the client asks otherwise, an export keeps the names of graphs.
     let first = if graph.is_some() { Format::Turtle } else { Format::NQuads };
-    let (format, media_type) = choose(&call.head.headers, &rdf_offers(first, |format| format))?;
+    let (format, media_type) = choose(call, &rdf_offers(first, |format| format))?;
     reply.media_type(media_type);
     reply.header("vary", "accept");
     call.stamp(&snapshot, reply);

@@ -23,7 +23,7 @@ const DEEPEST_INDENT: usize = 40;
 pub fn explain(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
     let (is_text, media_type) =
-        choose(&call.head.headers, &[(false, &["application/json"]), (true, &["text/plain"])])?;
+        choose(call, &[(false, &["application/json"]), (true, &["text/plain"])])?;
     let pattern = call.pattern(&snapshot)?;
     let proof = snapshot.read(&of_all_facts(call)?, |reader| reader.proof(&pattern))?;
     reply.media_type(media_type);

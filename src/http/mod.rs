@@ -1,11 +1,15 @@
 //! The HTTP server: a thin shell around a database. Handlers are plain functions that run off the
 //! async threads, read their body as a stream and write their reply as one.
 
+mod access;
 mod body;
 mod call;
 mod changes;
 mod data;
+mod description;
+mod dispatch;
 mod explain;
+mod metrics;
 mod negotiate;
 mod params;
 mod problem;
@@ -18,4 +22,5 @@ mod status;
 mod triples;
 mod writes;
 
+pub use access::{Access, Token};
 pub use server::{Settings, serve};

@@ -1,5 +1,6 @@
 //! Media types: what a request's body is, and what its reply should be.
 
+use super::call::Call;
 use super::problem::{Outcome, Problem};
 use crate::formats::Format;
 use axum::http::{HeaderMap, StatusCode, header};
@@ -84,18 +85,56 @@ pub fn rdf_offers<T>(first: Format, wrap: impl Fn(Format) -> T) -> Vec<Offer<T>>
     offers
 }
 
+/// What a value of `format` may mean, best first.
+fn media_types(format: &str) -> Vec<&str> {
+    match format.to_ascii_lowercase().as_str() {
+        "json" => {
+            vec!["application/sparql-results+json", "application/json", "application/ld+json"]
+        }
+        "xml" | "rdf" | "rdfxml" => vec!["application/sparql-results+xml", "application/rdf+xml"],
+        "csv" => vec!["text/csv"],
+        "tsv" => vec!["text/tab-separated-values"],
+        "text" => vec!["text/plain"],
+        "turtle" | "ttl" | "n3" => vec!["text/turtle"],
+        "ntriples" | "nt" => vec!["application/n-triples"],
+        "nquads" | "nq" => vec!["application/n-quads"],
+        "trig" => vec!["application/trig"],
+        "jsonld" | "json-ld" => vec!["application/ld+json"],
+        _ => vec![format],
+    }
+}
+
 /// The offer that `Accept` weighs highest, and the type to send it as. Between equals, a type that is
 /// named beats a wildcard, and then the earlier offer wins.
-pub fn choose<T: Copy>(headers: &HeaderMap, offers: &[Offer<T>]) -> Outcome<(T, &'static str)> {
-    let values =
-        headers.get_all(header::ACCEPT).into_iter().filter_map(|value| value.to_str().ok());
+pub fn choose<T: Copy>(call: &Call, offers: &[Offer<T>]) -> Outcome<(T, &'static str)> {
+    let values = call
+        .head
+        .headers
+        .get_all(header::ACCEPT)
+        .into_iter()
+        .filter_map(|value| value.to_str().ok());
     let mut ranges: Vec<MediaType<'_>> = values
         .flat_map(|value| value.split(','))
         .map(MediaType::parse)
         .filter(|range| !range.name.is_empty())
         .collect();
-    if ranges.is_empty() {
-        ranges.push(MediaType::parse("*/*"));
+    // A link cannot set `Accept`, and some clients name the format in a parameter instead.
+    if ranges.iter().all(|range| range.name == "*/*") || ranges[0].name == "text/html" {
+        let named = call
+            .params
+            .all("format")
+            .chain(call.params.all("output"))
+            .flat_map(media_types)
+            .map(MediaType::parse);
+        let offered: Vec<_> = named
+            .filter(|range| offers.iter().any(|offer| offer.1.contains(&range.name.as_str())))
+            .take(1)
+            .collect();
+        if !offered.is_empty() {
+            ranges = offered;
+        } else if ranges.is_empty() {
+            ranges.push(MediaType::parse("*/*"));
+        }
     }
     let score = |name: &str, is_alias: bool| {
         let closeness = |range: &MediaType<'_>| match range.name.strip_suffix('*') {

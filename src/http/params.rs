@@ -12,6 +12,11 @@ const SAFEGUARDS: [&str; 2] = ["dry-run", "require-consistent"];
 pub struct Params(Vec<(String, String)>);
 
 impl Params {
+    pub fn of(query: &str) -> Outcome<Self> {
+        let mut params = Self::default();
+        params.extend(query.as_bytes()).map(|()| params)
+    }
+
     /// Adds the parameters of a URL's query or of a form.
     pub fn extend(&mut self, encoded: &[u8]) -> Outcome {
         let decode = |part: &[u8]| {

@@ -48,6 +48,9 @@ impl From<std::io::Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
+        if self.status == StatusCode::INTERNAL_SERVER_ERROR {
+            tracing::error!(detail = ?self.detail, "a request failed");
+        }
         let title = self.status.canonical_reason();
         let mut body = json!({"type": "about:blank", "title": title, "status": self.status.as_u16(), "detail": self.detail});
         if let Some((line, column)) = self.position {

@@ -2,6 +2,7 @@
 //! large one is streamed, and an error then cuts the connection, so that it never looks complete.
 
 use super::body::PATIENCE;
+use super::dispatch::CancelOnDrop;
 use super::problem::Outcome;
 use crate::demand::Strategy;
 use crate::error::{Error, ErrorKind};
@@ -10,6 +11,7 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use std::io::{self, Write};
+use std::sync::Weak;
 use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
 
@@ -19,21 +21,30 @@ pub struct Reply {
     pub status: StatusCode,
     headers: HeaderMap,
     pending: Vec<u8>,
-    /// Until the status and headers are sent.
-    head: Option<oneshot::Sender<Response>>,
+    outlet: Outlet,
+}
+
+enum Outlet {
+    /// The reply cannot be streamed.
+    Whole,
+    /// Until the status and headers are sent. A stream keeps the request's guard alive.
+    Head(oneshot::Sender<Response>, Weak<CancelOnDrop>),
     /// After that. `None` in it marks the proper end.
-    stream: Option<mpsc::Sender<Option<Bytes>>>,
+    Stream(mpsc::Sender<Option<Bytes>>),
 }
 
 impl Reply {
-    pub fn new(head: oneshot::Sender<Response>) -> Self {
+    pub fn whole() -> Self {
         Self {
             status: StatusCode::OK,
-            headers: HeaderMap::new(),
+            headers: HeaderMap::with_capacity(12),
             pending: Vec::new(),
-            head: Some(head),
-            stream: None,
+            outlet: Outlet::Whole,
         }
+    }
+
+    pub fn streaming(head: oneshot::Sender<Response>, guard: Weak<CancelOnDrop>) -> Self {
+        Self { outlet: Outlet::Head(head, guard), ..Self::whole() }
     }
 
     /// `name` is in lower case. A value that is not fit for a header is left out.
@@ -70,20 +81,30 @@ impl Reply {
 
     /// Sends a body that goes on after the handler has returned.
     pub fn hand_over(&mut self, body: Body) {
-        if let Some(head) = self.head.take() {
+        if let Outlet::Head(head, _) = std::mem::replace(&mut self.outlet, Outlet::Whole) {
             drop(head.send(self.response(body)));
         }
     }
 
-    pub fn finish(mut self, outcome: Outcome) {
+    pub fn into_whole(mut self) -> Response {
         let pending = std::mem::take(&mut self.pending);
-        match (self.head.take(), outcome) {
-            (Some(head), Ok(())) => drop(head.send(self.response(pending.into()))),
-            (Some(head), Err(problem)) => drop(head.send(problem.into_response())),
-            (None, Ok(())) => drop(self.send(Some(pending.into())).and_then(|()| self.send(None))),
-            (None, Err(problem)) => {
-                tracing::warn!(detail = ?problem.detail, "a reply was cut short")
-            }
+        self.response(pending.into())
+    }
+
+    /// `permits` are given back before the client can send its next request.
+    pub fn finish(mut self, outcome: Outcome, permits: impl Sized) {
+        let pending = std::mem::take(&mut self.pending);
+        if let (Outlet::Stream(_), Ok(())) = (&self.outlet, &outcome) {
+            let sent = self.send(Some(pending.into()));
+            drop(permits);
+            return drop(sent.and_then(|()| self.send(None)));
+        }
+        drop(permits);
+        match (std::mem::replace(&mut self.outlet, Outlet::Whole), outcome) {
+            (Outlet::Head(head, _), Ok(())) => drop(head.send(self.response(pending.into()))),
+            (Outlet::Head(head, _), Err(problem)) => drop(head.send(problem.into_response())),
+            (_, Err(problem)) => tracing::debug!(detail = ?problem.detail, "a reply was cut short"),
+            (_, Ok(())) => {}
         }
     }
 
@@ -95,27 +116,23 @@ impl Reply {
     }
 
     fn send(&mut self, chunk: Option<Bytes>) -> io::Result<()> {
-        if let Some(head) = self.head.take() {
+        if let Outlet::Head(_, guard) = &self.outlet {
             let (sender, receiver) = mpsc::channel(4);
-            let chunks = futures_util::stream::unfold(Some(receiver), |receiver| async {
-                let mut receiver = receiver?;
-                match receiver.recv().await {
-                    Some(chunk) => Some((Ok(chunk?), Some(receiver))),
-                    None => Some((Err(io::Error::other("the reply was cut short")), None)),
-                }
-            });
-            drop(
-                head.send(self.response(Body::from_stream(futures_util::StreamExt::fuse(chunks)))),
-            );
-            self.stream = Some(sender);
+            let chunks =
+                futures_util::stream::unfold(Some((receiver, guard.upgrade())), |state| async {
+                    let mut state = state?;
+                    match state.0.recv().await {
+                        Some(chunk) => Some((Ok(chunk?), Some(state))),
+                        None => Some((Err(io::Error::other("the reply was cut short")), None)),
+                    }
+                });
+            self.hand_over(Body::from_stream(futures_util::StreamExt::fuse(chunks)));
+            self.outlet = Outlet::Stream(sender);
         }
-        let sent = self
-            .stream
-            .as_ref()
-            .map(|stream| Handle::current().block_on(stream.send_timeout(chunk, PATIENCE)));
-        sent.transpose()
-            .map(drop)
-            .map_err(|_| Error::new(ErrorKind::Interrupted, "the client stopped reading").into())
+        let is_sent = matches!(&self.outlet, Outlet::Stream(stream) if Handle::current().block_on(stream.send_timeout(chunk, PATIENCE)).is_ok());
+        is_sent
+            .then_some(())
+            .ok_or_else(|| Error::new(ErrorKind::Interrupted, "the client stopped reading").into())
     }
 }
 

@@ -1,24 +1,40 @@
 //! Runs the server until it is told to stop.
 
+use super::access::Access;
+use super::metrics::Metrics;
+use super::problem::Problem;
 use super::routes::router;
 use crate::database::Database;
 use crate::error::Result;
 use crate::threads::STACK;
+use axum::http::StatusCode;
 use axum::serve::ListenerExt;
 use std::net::TcpListener;
 use std::sync::Arc;
-use tokio::sync::watch;
+use std::time::Duration;
+use tokio::sync::{Semaphore, watch};
+
+/// How long requests may go on after the signal to stop. Docker waits ten seconds in all.
+const GRACE: Duration = Duration::from_secs(7);
 
 pub struct Settings {
     /// The most bytes of one body, after decompression.
     pub max_body: u64,
+    /// The most requests that are worked on at once.
+    pub max_requests: usize,
     /// What `lenient` is unless a request says.
     pub lenient: bool,
+    pub access: Access,
 }
 
 pub struct App {
     pub database: Database,
     pub settings: Settings,
+    /// Whether inferences can be looked up without deriving or fetching them.
+    pub has_closure: bool,
+    pub requests: Arc<Semaphore>,
+    pub writes: Arc<Semaphore>,
+    pub metrics: Metrics,
     is_stopping: watch::Sender<bool>,
 }
 
@@ -27,24 +43,75 @@ impl App {
     pub async fn stopping(&self) {
         drop(self.is_stopping.subscribe().wait_for(|&is_stopping| is_stopping).await);
     }
+
+    pub fn overloaded(&self, what: &str) -> Problem {
+        Problem::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            format!(
+                "the server is overloaded, with as many {what} in progress as --max-requests allows; try again"
+            ),
+        )
+    }
 }
 
-pub fn serve(listener: TcpListener, database: Database, settings: Settings) -> Result<()> {
-    let app = Arc::new(App { database, settings, is_stopping: watch::Sender::new(false) });
-    listener.set_nonblocking(true)?;
-    tokio::runtime::Builder::new_multi_thread()
+/// Calls `announce` once connections are taken and signals are caught.
+pub fn serve(
+    listener: TcpListener,
+    database: Database,
+    settings: Settings,
+    announce: impl FnOnce(),
+) -> Result<()> {
+    let mut builder = tokio::runtime::Builder::new_multi_thread();
+    let runtime = builder
         .enable_all()
         .thread_stack_size(STACK)
-        .build()?
-        .block_on(async {
-            // Without this, the last part of a streamed reply waits for the client's delayed acknowledgement.
-            let listener = tokio::net::TcpListener::from_std(listener)?
-                .tap_io(|socket| drop(socket.set_nodelay(true)));
-            let router = router(&app);
-            let stop = async move {
-                drop(tokio::signal::ctrl_c().await);
-                app.is_stopping.send_replace(true);
-            };
-            Ok(axum::serve(listener, router).with_graceful_shutdown(stop).await?)
-        })
+        .max_blocking_threads(settings.max_requests + 8)
+        .build()?;
+    let app = Arc::new(App {
+        has_closure: database.snapshot().state.inference.closure().is_some(),
+        database,
+        requests: Arc::new(Semaphore::new(settings.max_requests)),
+        writes: Arc::new(Semaphore::new(settings.max_requests.div_ceil(2))),
+        metrics: Metrics::new()?,
+        settings,
+        is_stopping: watch::Sender::new(false),
+    });
+    listener.set_nonblocking(true)?;
+    let served = runtime.block_on(async {
+        // Without this, the last part of a streamed reply waits for the client's delayed acknowledgement.
+        let listener = tokio::net::TcpListener::from_std(listener)?
+            .tap_io(|socket| drop(socket.set_nodelay(true)));
+        let (signal, stopper) = (stop_signal()?, app.clone());
+        announce();
+        let stop = async move {
+            signal.await;
+            tracing::info!("stopping");
+            stopper.is_stopping.send_replace(true);
+        };
+        tokio::select! {
+            served = axum::serve(listener, router(&app)).with_graceful_shutdown(stop) => served,
+            () = async { app.stopping().await; tokio::time::sleep(GRACE).await } => Ok(()),
+        }
+    });
+    // Dropping the requests that are left cancels their work.
+    runtime.shutdown_timeout(Duration::from_secs(1));
+    app.database.close();
+    // The process is about to end, which frees a large store at once.
+    std::mem::forget(app);
+    Ok(served?)
+}
+
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -1,11 +1,13 @@
 //! `/sparql`: the SPARQL 1.1 Protocol.
 
 use super::call::Call;
+use super::description::describe;
 use super::negotiate::{MediaType, Offer, choose, rdf_offers};
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
+use super::writes::write;
 use crate::formats::Format;
-use crate::sparql::{ResultFormat, ResultWriter, evaluate, parse_query};
+use crate::sparql::{ResultFormat, ResultWriter, evaluate, parse_query, parse_update};
 use axum::http::{Method, StatusCode};
 use oxrdf::NamedNode;
 use sparesults::QueryResultsFormat;
@@ -29,26 +31,58 @@ const SOLUTIONS: [Offer<ResultFormat>; 4] = [
 ];
 
 pub fn handle(call: &mut Call, reply: &mut Reply) -> Outcome {
-    let mut direct = None;
-    if call.head.method == Method::POST {
-        match MediaType::of_body(&call.head.headers).name.as_str() {
-            "application/sparql-query" => direct = Some(call.text()?),
+    let is_post = call.head.method == Method::POST;
+    let (mut queries, mut updates) = (Vec::new(), Vec::new());
+    if is_post {
+        let media_type = MediaType::of_body(&call.head.headers);
+        let unsupported =
+            |detail: String| Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
+        if media_type
+            .parameter("charset")
+            .is_some_and(|charset| charset.to_lowercase().starts_with("utf-16"))
+        {
+            return unsupported("the SPARQL protocol takes UTF-8, not UTF-16".into());
+        }
+        match media_type.name.clone().as_str() {
+            "application/sparql-query" => queries.push(call.text()?),
+            "application/sparql-update" => {
+                call.admit_write()?;
+                updates.push(call.text()?);
+            }
             "application/x-www-form-urlencoded" => {
                 let form = call.text()?;
                 call.params.extend(form.as_bytes())?;
             }
+            "" if call.params.all("query").chain(call.params.all("update")).next().is_some() => {}
             other => {
-                let detail = format!(
+                return unsupported(format!(
                     "the type {other:?} is not one of application/sparql-query, application/sparql-update and application/x-www-form-urlencoded"
-                );
-                return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
+                ));
             }
         }
     }
-    match (direct.as_deref(), call.params.get("query")?) {
-        (Some(text), None) | (None, Some(text)) => query(call, text, reply),
-        _ => Err(Problem::bad_request("send one query, as query= or as the body")),
+    queries.extend(call.params.all("query").map(String::from));
+    updates.extend(call.params.all("update").map(String::from));
+    match (&queries[..], &updates[..]) {
+        ([text], []) => query(call, text, reply),
+        ([], [text]) if is_post => update(call, text, reply),
+        ([], [_]) => Err(Problem::bad_request("send an update by POST")),
+        ([], []) if !is_post => describe(call, reply),
+        _ => Err(Problem::bad_request(
+            "send one query or one update: as query= or update=, or as a body of the type application/sparql-query or application/sparql-update",
+        )),
     }
+}
+
+fn update(call: &mut Call, text: &str, reply: &mut Reply) -> Outcome {
+    if call.write_permit.is_none() {
+        call.admit_write()?;
+    }
+    let (update, dataset) = (
+        parse_update(text, Some(&call.base()?))?,
+        dataset(call, "using-graph-uri", "using-named-graph-uri")?,
+    );
+    write(call, reply, |transaction| transaction.update(&update, dataset.as_ref()).map(|()| false))
 }
 
 /// The dataset that the protocol's parameters describe, if they do.
@@ -71,11 +105,11 @@ fn query(call: &Call, text: &str, reply: &mut Reply) -> Outcome {
         (dataset(call, "default-graph-uri", "named-graph-uri")?, call.read_options()?);
     let (format, media_type) =
         if query.with(|query| matches!(query, Query::Select { .. } | Query::Ask { .. })) {
-            choose(&call.head.headers, &SOLUTIONS)?
+            choose(call, &SOLUTIONS)?
         } else {
             let mut offers = rdf_offers(Format::Turtle, ResultFormat::Graph);
             offers.push((ResultFormat::Graph(Format::JsonLd), &["application/json"]));
-            choose(&call.head.headers, &offers)?
+            choose(call, &offers)?
         };
     let snapshot = call.snapshot();
     reply.media_type(media_type);

@@ -18,7 +18,7 @@ pub fn get(call: &mut Call, reply: &mut Reply) -> Outcome {
     );
     let mut offers = rdf_offers(Format::NTriples, Some);
     offers.push((None, &["application/json"]));
-    let (format, media_type) = choose(&call.head.headers, &offers)?;
+    let (format, media_type) = choose(call, &offers)?;
     reply.media_type(media_type);
     reply.header("vary", "accept");
     Ok(snapshot.read(&options, |reader| {

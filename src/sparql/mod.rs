@@ -4,6 +4,7 @@
 mod blocking;
 mod forms;
 mod graph;
+mod modify;
 mod operator;
 mod parse;
 mod paths;
@@ -14,5 +15,7 @@ mod translate_expression;
 
 pub use forms::{Output, Request, evaluate};
 pub use graph::{Graph, Graphs};
-pub use parse::parse_query;
+pub use modify::{Quad, modification};
+pub use parse::{Parsed, parse_query, parse_update};
 pub use results::{ResultFormat, ResultWriter};
+pub use run::NEW_BLANK_NODE;

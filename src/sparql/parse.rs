@@ -7,7 +7,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use spargebra::algebra::Function;
-use spargebra::{Query, SparqlParser, SparqlSyntaxError};
+use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
 use std::borrow::Cow;
 
 const DEEPEST: usize = 500;
@@ -33,6 +33,9 @@ const DISGUISE_NAMESPACE: &str = "urn:ponens:function:";
 pub struct Parsed<T> {
     tree: Option<T>,
     stack: usize,
+    /// Whether it has `ADD`, `COPY` or `MOVE`, and if so whether all are `SILENT`. The parser rewrites
+    /// them into other operations.
+    pub transfers: Option<bool>,
 }
 
 impl<T> Parsed<T> {
@@ -52,6 +55,10 @@ pub fn parse_query(text: &str, base: Option<&str>) -> Result<Parsed<Query>> {
     parse(text, base, SparqlParser::parse_query)
 }
 
+pub fn parse_update(text: &str, base: Option<&str>) -> Result<Parsed<Update>> {
+    parse(text, base, SparqlParser::parse_update)
+}
+
 fn parse<T>(
     text: &str,
     base: Option<&str>,
@@ -61,7 +68,7 @@ fn parse<T>(
     let marks = text.bytes().filter(|&byte| is_mark(byte)).count();
     // In a short text the marks alone bound the depth, however its quotes are read.
     let is_long = marks > 8 * DEEPEST;
-    let safe = Survey::of(text, is_long)?;
+    let (safe, transfers) = Survey::of(text, is_long)?;
     let depth = if is_long { DEEPEST } else { marks };
     let stack = (256 << 10)
         + depth * (24 << 10)
@@ -78,7 +85,7 @@ fn parse<T>(
     }
     let tree = stacker::maybe_grow(stack, stack, || run(parser, &safe))
         .map_err(|error| syntax_error(&error.to_string(), &safe))?;
-    Ok(Parsed { tree: Some(tree), stack })
+    Ok(Parsed { tree: Some(tree), stack, transfers })
 }
 
 /// The function behind a disguise, after a check of its number of arguments.
@@ -138,12 +145,19 @@ struct Survey<'a> {
     marks: usize,
     rewritten: String,
     copied: usize,
+    transfers: Option<bool>,
 }
 
 impl<'a> Survey<'a> {
-    fn of(text: &'a str, is_long: bool) -> Result<Cow<'a, str>> {
-        let mut survey =
-            Self { text, open: Vec::new(), marks: 0, rewritten: String::new(), copied: 0 };
+    fn of(text: &'a str, is_long: bool) -> Result<(Cow<'a, str>, Option<bool>)> {
+        let mut survey = Self {
+            text,
+            open: Vec::new(),
+            marks: 0,
+            rewritten: String::new(),
+            copied: 0,
+            transfers: None,
+        };
         let (bytes, mut at, mut doublings) = (text.as_bytes(), 0, 0);
         while let Some(&byte) = bytes.get(at) {
             let rest = &text[at..];
@@ -172,11 +186,12 @@ impl<'a> Survey<'a> {
                 }
             };
         }
-        Ok(if survey.copied == 0 {
+        let safe = if survey.copied == 0 {
             text.into()
         } else {
             (survey.rewritten + &text[survey.copied..]).into()
-        })
+        };
+        Ok((safe, survey.transfers))
     }
 
     fn check(&self, at: usize, doublings: usize) -> Result<()> {
@@ -203,6 +218,15 @@ impl<'a> Survey<'a> {
 
     /// Returns how often the parser doubles its work on the brackets after this word.
     fn word(&mut self, at: usize, word: &str) -> usize {
+        if self.open.is_empty()
+            && ["ADD", "COPY", "MOVE"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
+        {
+            let is_silent = self.text[at + word.len()..]
+                .trim_start()
+                .get(..6)
+                .is_some_and(|next| next.eq_ignore_ascii_case("SILENT"));
+            self.transfers = Some(is_silent && self.transfers != Some(false));
+        }
         let Some((_, disguise, ..)) =
             DISGUISES.iter().find(|disguise| word.eq_ignore_ascii_case(disguise.0))
         else {

@@ -14,6 +14,9 @@ use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
+/// What the keys of the blank nodes that a query makes up start with.
+pub const NEW_BLANK_NODE: &str = "_:q";
+
 pub type Sink<'s> = &'s mut dyn FnMut(&[Id]) -> bool;
 pub type Solution = SmallVec<[Id; 16]>;
 
@@ -57,7 +60,7 @@ impl Query<'_> {
     /// The key of a blank node that no stored node and no other of this query has.
     pub fn new_blank_node(&self) -> String {
         self.state.blank_nodes.set(self.state.blank_nodes.get() + 1);
-        format!("_:q{}", self.state.blank_nodes.get())
+        format!("{NEW_BLANK_NODE}{}", self.state.blank_nodes.get())
     }
 }
 

@@ -138,8 +138,9 @@ impl Dataset {
         gone
     }
 
-    /// Forgets a graph, which must be empty.
-    pub fn drop_graph(&mut self, name: Id) {
+    /// Retracts all of a graph's triples, and forgets the graph.
+    pub fn drop_graph(&mut self, name: Id, threads: &Threads) {
+        self.remove(name, self.graph(name).map(Store::to_facts).unwrap_or_default(), threads);
         self.graphs.remove(&name);
     }
 }

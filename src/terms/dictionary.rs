@@ -120,6 +120,16 @@ impl Dictionary {
         Err(Error::new(ErrorKind::TooLarge, message))
     }
 
+    /// A dictionary of the first `len` terms, which shares nothing with this one.
+    pub fn first(&self, len: usize) -> Self {
+        let mut first = Self::default();
+        first.grow_to(len);
+        (first.len..len)
+            .filter_map(|index| self.key(id::iri(index)))
+            .for_each(|key| _ = first.intern(key));
+        first
+    }
+
     /// Makes the terms interned so far permanent.
     pub fn commit(&mut self) {
         self.uncommitted = None;

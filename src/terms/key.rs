@@ -92,6 +92,24 @@ impl<'a> Parts<'a> {
     }
 }
 
+/// Whether `Parts::of` can take the text, as it can every key.
+pub fn is_well_formed(key: &str) -> bool {
+    let is_iri = |text: &str| text.len() >= 2 && text.starts_with('<') && text.ends_with('>');
+    match key
+        .strip_prefix('=')
+        .unwrap_or(key)
+        .strip_prefix('"')
+        .and_then(|literal| literal.rsplit_once('"'))
+    {
+        Some((_, suffix)) => {
+            suffix.is_empty()
+                || suffix.starts_with('@') && !suffix.ends_with('>')
+                || suffix.strip_prefix("^^").is_some_and(is_iri)
+        }
+        None => is_iri(key) || ["_:", "!b", "!u"].iter().any(|start| key.starts_with(start)),
+    }
+}
+
 /// Appends the term in N-Triples syntax.
 pub fn push_ntriples(key: &str, out: &mut String) {
     let key = key.strip_prefix('=').unwrap_or(key);

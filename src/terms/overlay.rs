@@ -67,9 +67,8 @@ impl Terms {
         &mut self.dictionary
     }
 
-    /// Makes every term permanent.
-    pub fn commit(mut self) -> Dictionary {
-        self.dictionary_mut().commit();
+    pub fn into_dictionary(mut self) -> Dictionary {
+        self.dictionary_mut();
         self.dictionary
     }
 }

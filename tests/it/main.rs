@@ -4,12 +4,15 @@
 mod naive;
 mod support;
 
+mod access;
 mod changes;
 mod command_line;
 mod deletion;
+mod durability;
 mod explain;
 mod http;
 mod input;
+mod limits;
 mod lubm;
 mod on_demand;
 mod ontologies;
@@ -17,3 +20,5 @@ mod owl_suites;
 mod random_ontologies;
 mod random_programs;
 mod rules;
+mod sparql;
+mod w3c;

@@ -72,7 +72,7 @@ fn a_subsumed_goal_derives_nothing() {
                 &format!("{BASE} {} :reaches[?x, ?x] :- :link[?x, :c1_3] .", RECURSIONS[0]),
             )
             .ok();
-        assert!(ask(&server, ":c0_0 :reaches :c0_2", strategy).1 > 0);
+        assert!(ask(&server, ":c1_0 :reaches :c1_2", strategy).1 > 0);
         assert!(matches!(ask(&server, ":c0_0 :reaches ?", strategy), (10, 1..)));
         assert_eq!(ask(&server, ":c0_0 :reaches :c0_9", strategy), (1, 0));
         assert_eq!(ask(&server, ":c0_0 :reaches :c1_9", strategy), (0, 0));

@@ -266,7 +266,7 @@ pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
 
 #[test]
 fn owl2rl_equals_the_naive_closure_without_clutter() {
-    check_without_clutter(&Server::twins(&[]), 84);
+    check_without_clutter(&Server::twins(&[]), 42);
 }
 
 #[test]

@@ -120,3 +120,10 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     });
     given.unwrap_or(0..count)
 }
+
+/// Waits for something that another process does. The limit is far above any honest delay.
+#[track_caller]
+pub fn wait_until(mut has_happened: impl FnMut() -> bool) {
+    let mut tries = (0..6000).inspect(|_| std::thread::sleep(std::time::Duration::from_millis(10)));
+    assert!(tries.any(|_| has_happened()), "it never happened");
+}

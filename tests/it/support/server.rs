@@ -10,7 +10,7 @@ use std::time::Duration;
 use ureq::http::{HeaderMap, Request};
 
 pub struct Server {
-    pub process: Child,
+    process: Mutex<Child>,
     pub url: String,
     log: Arc<Mutex<String>>,
     agent: ureq::Agent,
@@ -20,6 +20,7 @@ pub struct Server {
 pub struct Reply {
     pub status: u16,
     pub headers: HeaderMap,
+    pub bytes: Vec<u8>,
     pub text: String,
 }
 
@@ -104,11 +105,38 @@ impl Server {
             .accept("")
             .timeout_global(Some(Duration::from_secs(300)));
         Ok(Self {
-            process,
+            process: Mutex::new(process),
             url: format!("http://127.0.0.1:{port}"),
             log,
             agent: config.build().into(),
         })
+    }
+
+    pub fn kill(&self) {
+        let mut process = self.process.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        drop(process.kill());
+        drop(process.wait());
+    }
+
+    /// Sends SIGTERM, and checks that the server ends cleanly.
+    pub fn stop(self) {
+        let mut process = self.process.lock().expect("no panic");
+        Command::new("sh")
+            .args(["-c", &format!("kill -TERM {}", process.id())])
+            .status()
+            .expect("a shell");
+        assert!(process.wait().expect("it ends").success(), "{}", self.log());
+    }
+
+    /// Whether the update was acknowledged.
+    pub fn try_update(&self, update: &str) -> bool {
+        let reply = self.try_send(
+            "POST",
+            "/sparql",
+            &[("content-type", "application/sparql-update")],
+            prefixed(update).as_bytes(),
+        );
+        reply.is_ok_and(|reply| reply.status == 200)
     }
 
     pub fn log(&self) -> String {
@@ -144,11 +172,8 @@ impl Server {
         let (head, body) = self.open(method, path, headers, body)?.into_parts();
         let mut bytes = Vec::new();
         body.into_reader().read_to_end(&mut bytes)?;
-        // Keeps compressed bytes recoverable.
-        let text = String::from_utf8(bytes).unwrap_or_else(|error| {
-            error.as_bytes().iter().map(|&byte| char::from(byte)).collect()
-        });
-        Ok(Reply { status: head.status.as_u16(), headers: head.headers, text })
+        let text = String::from_utf8_lossy(&bytes).into_owned();
+        Ok(Reply { status: head.status.as_u16(), headers: head.headers, bytes, text })
     }
 
     #[track_caller]
@@ -273,8 +298,7 @@ impl Server {
 
 impl Drop for Server {
     fn drop(&mut self) {
-        drop(self.process.kill());
-        drop(self.process.wait());
+        self.kill();
     }
 }
 

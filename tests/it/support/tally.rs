@@ -21,6 +21,7 @@ impl Tally {
         let is_named = |skip: &str| {
             skip.strip_suffix('*').map_or(skip == name, |start| name.starts_with(start))
         };
+        println!("case {name}");
         match (
             catch_unwind(AssertUnwindSafe(case)).is_ok(),
             self.skips.iter().any(|skip| is_named(skip.0)),
