@@ -20,6 +20,8 @@ pub enum ErrorKind {
     Inconsistent,
     /// The work passed its deadline or was cancelled.
     Interrupted,
+    /// A worker of the cluster cannot be reached.
+    Unavailable,
     /// Reading or writing failed.
     Io,
 }

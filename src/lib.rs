@@ -38,6 +38,9 @@ mod eval;
 
 mod demand;
 
+#[cfg(feature = "cluster")]
+mod cluster;
+
 mod sparql;
 
 mod journal;

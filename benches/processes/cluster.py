@@ -10,7 +10,7 @@ PERCENTS = [0.1, 1, 10, 50]
 
 
 def measure(inputs: Inputs, workers: int, shares: list[bytes]) -> list[int]:
-    """Prints a row of the table, and returns the number of inferences after each write."""
+    """Prints a row of the table, and returns the inferences after each write and the answers to each query."""
     peers, addresses = [free_address() for _ in range(workers)], [free_address() for _ in range(workers)]
     engine: Command = ["--engine", "differential", "--workers", ",".join(addresses)] if workers else []
     with ExitStack() as stack:
@@ -24,8 +24,11 @@ def measure(inputs: Inputs, workers: int, shares: list[bytes]) -> list[int]:
             times.append(f"{client.timed(path, body)[1]:.2f}")
             sizes.append(client.json("GET", "/stats")["inferred"])
             memory = memory or " + ".join(f"{resident_bytes(one) / MEGABYTE:.0f}" for one in [process, *processes])
+        for query in sorted((inputs.lubm / "queries").iterdir()):
+            sizes.append(len(client.json("POST", "/sparql", query.read_bytes(), "application/sparql-query")["results"]["bindings"]))
+        shards = client.json("GET", "/stats").get("shards", "")
     updates = [" / ".join(times[at : at + 2]) for at in range(1, len(times), 2)]
-    print(" | ".join([f"{workers} workers" if workers else "native", times[0], *updates, memory]), flush=True)
+    print(" | ".join([f"{workers} workers" if workers else "native", times[0], *updates, memory, str(shards)]), flush=True)
     return sizes
 
 
@@ -34,6 +37,6 @@ def compare(inputs: Inputs) -> None:
     lines = (inputs.work / "lubm10.nt").read_bytes().splitlines(keepends=True)
     shares = [b"".join(random.Random(1).sample(lines, int(len(lines) * percent / 100))) for percent in PERCENTS]
     updates = [f"delete / add {percent}%" for percent in PERCENTS]
-    print(" | ".join(["engine (seconds)", "first closure", *updates, "MB of server + workers"]))
+    print(" | ".join(["engine (seconds)", "first closure", *updates, "MB of server + workers", "shards"]))
     sizes = [measure(inputs, workers, shares) for workers in range(4)]
     assert all(found == sizes[0] for found in sizes), sizes

@@ -1,11 +1,13 @@
 //! The flags that say how to reason, and loading files under them.
 
+use super::cluster::EngineFlags;
 use super::files::{self, failure};
 use super::{style, warn};
 use crate::database::{Database, Options, Reasoning, Report, WriteOptions};
 use crate::datalog::RuleSet;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
+use crate::http::Token;
 use crate::store::GraphMode;
 use clap::builder::BoolishValueParser;
 use indicatif::{ProgressBar, ProgressFinish};
@@ -31,6 +33,8 @@ pub struct Flags {
     /// Whether writes derive all inferences (materialize), or reads those that they need (on-demand)
     #[arg(long, env = "PONENS_REASONING", default_value = "materialize", value_name = "MODE")]
     reasoning: Reasoning,
+    #[command(flatten)]
+    engine: EngineFlags,
     /// Skip bad statements and report them, instead of refusing the input
     #[arg(long, env = "PONENS_LENIENT", value_parser = BoolishValueParser::new())]
     pub lenient: bool,
@@ -59,17 +63,27 @@ pub struct Loaded {
 }
 
 impl Flags {
-    pub fn options(&self, default_timeout: Option<Duration>) -> Options {
+    pub fn options(
+        &self,
+        default_timeout: Option<Duration>,
+        token: Option<&Token>,
+    ) -> Result<Options> {
+        if self.reasoning == Reasoning::OnDemand && !self.engine.is_native() {
+            return Err(Error::input(
+                "--engine differential materialises, so it cannot be used with --reasoning on-demand",
+            ));
+        }
         let options = Options::new()
             .ruleset(self.ruleset)
             .graphs(self.graphs)
             .reasoning(self.reasoning)
             .threads(self.threads.unwrap_or(0).into());
-        Options {
+        Ok(Options {
+            shards: self.engine.start(options.threads, token)?,
             timeout: self.timeout.or(default_timeout).filter(|timeout| !timeout.is_zero()),
             max_facts: self.max_facts.unwrap_or(options.max_facts),
             ..options
-        }
+        })
     }
 
     /// Loads the paths and the rule files as one transaction. Shows progress on a terminal.

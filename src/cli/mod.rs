@@ -1,5 +1,6 @@
 //! The command line: a thin shell around a database.
 
+mod cluster;
 mod files;
 mod load;
 mod logs;
@@ -8,8 +9,10 @@ mod reason;
 mod serve;
 
 use crate::error::{Error, Result};
+use crate::http::Token;
 use clap::{Parser, Subcommand};
 use indicatif::ProgressStyle;
+use std::net::TcpListener;
 use std::process::ExitCode;
 
 /// An RDF reasoning server: RDFS, OWL 2 RL and your own rules, kept current on every write.
@@ -29,6 +32,8 @@ enum Command {
     /// The Lehigh University Benchmark
     #[command(subcommand)]
     Lubm(lubm::Command),
+    /// Be one process of a cluster
+    Worker(cluster::Worker),
 }
 
 /// Runs the `ponens` command with the arguments of this process.
@@ -37,6 +42,7 @@ pub fn run() -> ExitCode {
         Command::Serve(arguments) => serve::run(*arguments),
         Command::Reason(arguments) => reason::run(arguments),
         Command::Lubm(command) => lubm::run(command),
+        Command::Worker(worker) => cluster::work(worker),
     };
     if let Err(error) = &outcome {
         eprintln!("error: {}", printable(&error.to_string()));
@@ -78,4 +84,16 @@ fn warn(text: &str) {
 
 fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
+}
+
+fn token(secret: &str) -> Result<Token> {
+    Some(secret.trim())
+        .filter(|secret| !secret.is_empty())
+        .map(|secret| Token::new(secret.as_bytes()))
+        .ok_or_else(|| Error::input("a token cannot be empty"))
+}
+
+fn bind(address: &str) -> Result<TcpListener> {
+    TcpListener::bind(address)
+        .map_err(|error| Error::from(error).within(format_args!("cannot listen on {address}")))
 }

@@ -35,7 +35,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<()> {
     let output = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
     let format = files::output_format(output)?;
-    let database = Database::new(arguments.reasoning.options(None))?;
+    let database = Database::new(arguments.reasoning.options(None, None)?)?;
     database.snapshot().inferred().ok_or_else(|| needs_closure("ponens reason"))?;
     let Loaded { report, parsing } = arguments.reasoning.load(&database, &arguments.paths)?;
     let snapshot = database.snapshot();

@@ -6,7 +6,6 @@ use crate::database::{Database, Options};
 use crate::error::{Error, Result};
 use crate::http::{self, Access, Settings, Token};
 use clap::builder::BoolishValueParser;
-use std::net::TcpListener;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -37,10 +36,10 @@ pub struct Arguments {
 #[command(next_help_heading = "Access")]
 struct AccessFlags {
     /// The secret that writes must bring
-    #[arg(long, env = "PONENS_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = token)]
+    #[arg(long, env = "PONENS_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::token)]
     token: Option<Token>,
     /// The secret that reads must bring, unless they bring that for writes
-    #[arg(long, env = "PONENS_READ_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = token)]
+    #[arg(long, env = "PONENS_READ_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::token)]
     read_token: Option<Token>,
     /// Refuse all writes
     #[arg(long, env = "PONENS_READ_ONLY", value_parser = BoolishValueParser::new())]
@@ -70,13 +69,6 @@ struct Limits {
     checkpoint_bytes: Option<u64>,
 }
 
-fn token(secret: &str) -> Result<Token> {
-    Some(secret.trim())
-        .filter(|secret| !secret.is_empty())
-        .map(|secret| Token::new(secret.as_bytes()))
-        .ok_or_else(|| Error::input("a token cannot be empty"))
-}
-
 fn origin(text: &str) -> Result<String> {
     let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
     let is_valid = origin == "*"
@@ -92,11 +84,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { mut paths, listen, data, logs, reasoning, access, limits } = arguments;
     logs.start();
     // Before loading, so that a port in use does not cost a load.
-    let listener = TcpListener::bind(&listen)
-        .map_err(|error| Error::from(error).within(format_args!("cannot listen on {listen}")))?;
+    let listener = super::bind(&listen)?;
     let address = listener.local_addr()?;
 
-    let options = reasoning.options(Some(TIMEOUT));
+    let options =
+        http::while_waiting(&listener, || reasoning.options(Some(TIMEOUT), access.token.as_ref()))?;
     let options = Options {
         max_query_memory: limits
             .max_query_memory

@@ -6,7 +6,7 @@ use crate::compile::{Clause, Program};
 use crate::datalog::{Arg, Atom, Body, Origin, Printer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{MATCHES_SHOWN, Meter, Prover, Reason, Selection, Step, balance};
-use crate::store::Fact;
+use crate::store::{Fact, Store};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Prefixes, Set, Terms};
 use std::borrow::Cow;
@@ -29,6 +29,7 @@ pub struct ProofStep {
     pub(crate) via: Vec<(String, String)>,
 }
 
+#[derive(Clone, Debug)]
 pub struct Violation {
     pub rule: String,
     /// In N-Triples syntax.
@@ -63,6 +64,25 @@ impl Reader<'_> {
         Ok(self.telling(&steps).nodes(last))
     }
 
+    /// Up to `limit` violations that the store does not have.
+    pub fn violations_beyond(&self, old: &Store, limit: usize) -> Result<Vec<Violation>> {
+        let (program, closure) = (self.state.program(), self.state.inference.store());
+        let rows = |clause: &'_ Clause| {
+            closure
+                .changes_since(old, clause.goal().relation)
+                .0
+                .iter()
+                .take(limit)
+                .collect::<Vec<_>>()
+        };
+        let new = program
+            .constraints
+            .iter()
+            .map(|&clause| &program.clauses[clause])
+            .flat_map(|clause| rows(clause).into_iter().map(move |row| (clause, row)));
+        new.take(limit).map(|(clause, columns)| self.violation(clause, &columns)).collect()
+    }
+
     /// The number of violations, and those from `offset` on.
     pub fn violations(&self, offset: usize, limit: usize) -> Result<(usize, Vec<Violation>)> {
         let (program, mut total, mut violations) = (self.state.program(), 0, Vec::new());
@@ -78,21 +98,21 @@ impl Reader<'_> {
             for columns in relation
                 .rows_at(start..relation.len().min(start.saturating_add(limit - violations.len())))
             {
-                let mut row = none.clone();
-                clause.head.unify(id, &columns, &mut row);
-                violations.push(self.violation(clause, &row)?);
+                violations.push(self.violation(clause, &columns)?);
             }
         }
         Ok((total, violations))
     }
 
-    fn violation(&self, clause: &Clause, row: &[Id]) -> Result<Violation> {
+    fn violation(&self, clause: &Clause, columns: &[Id]) -> Result<Violation> {
+        let mut row = vec![NONE; clause.width()];
+        clause.head.unify(clause.goal().relation, columns, &mut row);
         let (mut triples, mut seen) = (Vec::new(), Set::default());
         for atom in
             clause.body.atoms.iter().filter(|atom| !atom.is_helper() || !clause.origin.is_built_in)
         {
             let news =
-                self.in_triples(atom.fact(row))?.into_iter().filter(|&triple| seen.insert(triple));
+                self.in_triples(atom.fact(&row))?.into_iter().filter(|&triple| seen.insert(triple));
             triples.extend(news.map(|triple| triple.map(|id| self.terms.ntriples(id))));
         }
         Ok(Violation { rule: clause.origin.name.clone(), triples })

@@ -1,7 +1,8 @@
 //! The net changes of the latest versions, for subscribers to read at their own pace. A write only
 //! appends, so no subscriber can hold it up; one that falls behind the history is told so.
 
-use super::report::Changes;
+use super::state::State;
+use crate::eval::Context;
 use crate::terms::{Dictionary, Id};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -17,19 +18,22 @@ pub struct Event {
 }
 
 impl Event {
-    /// `None` if it is too large for the history, and nobody is waiting for it. It has at least `size` triples.
-    pub(super) fn new(changes: &Changes<'_>, size: usize, is_awaited: bool) -> Option<Self> {
-        let most = if is_awaited { usize::MAX } else { MOST_TRIPLES };
-        let mut event =
-            Self { version: changes.after.version, added: Vec::new(), removed: Vec::new() };
-        (size <= most).then_some(())?;
-        changes.each(|holds, triple| {
-            if holds { &mut event.added } else { &mut event.removed }.push(triple);
-            event.len() <= most
-        });
-        event.added.shrink_to_fit();
-        event.removed.shrink_to_fit();
-        (event.len() <= most).then_some(event)
+    /// `None` if it is not known, or is too large for the history and nobody is waiting for it.
+    pub(super) fn new(
+        before: &State,
+        after: &State,
+        is_awaited: bool,
+        cx: Context<'_>,
+    ) -> Option<Self> {
+        let most = if is_awaited { usize::MAX - 1 } else { MOST_TRIPLES };
+        let size = |state: &State| Some(state.dataset.base().len() + state.inferred?);
+        (size(after)?.abs_diff(size(before)?) <= most).then_some(())?;
+        let [added, removed] = after
+            .compared_with(before, cx)
+            .list(most + 1)
+            .ok()??
+            .map(|list| list.into_boxed_slice().into_vec());
+        Some(Self { version: after.version, added, removed }).filter(|event| event.len() <= most)
     }
 
     fn len(&self) -> usize {

@@ -4,7 +4,6 @@ use super::compaction::Compactor;
 use super::durable::{Durable, Ticket};
 use super::feed::{Event, History};
 use super::image::Restorer;
-use super::report::Changes;
 use super::state::{Setup, State};
 use super::{Options, Report, Snapshot, Transaction, needs_closure};
 use crate::demand::Strategy;
@@ -233,6 +232,7 @@ impl Database {
             });
             writer.ticket = None;
         }
+        self.snapshot().check_shards()?;
         let before = writer.head.clone();
         let mut transaction = Transaction::new(setup, &before, options, budget);
         work(&mut transaction)?;
@@ -254,11 +254,14 @@ impl Database {
 
     fn commit(&self, writer: &mut Writer, mut after: State, report: &Report) -> Result<()> {
         let (Shared { setup, published, durable, .. }, before) = (&*self.0, writer.head.clone());
-        let size = |state: &State| Some(state.dataset.base().len() + state.inferred?);
-        let changes = Changes { setup, before: &before, after: &after };
-        let event = size(&after).zip(size(&before)).and_then(|(new, old)| {
-            Event::new(&changes, new.abs_diff(old), !published.versions.is_closed())
-        });
+        let (terms, budget) =
+            (Terms::new(after.dictionary.clone()), setup.budget(None, &Cancel::default()));
+        let event = Event::new(
+            &before,
+            &after,
+            !published.versions.is_closed(),
+            setup.context(&terms, &after.prefixes, &budget),
+        );
         let record = durable
             .as_ref()
             .map(|durable| (durable, after.record(Some(&before)).encode(&after.dictionary)));

@@ -1,6 +1,6 @@
 //! From states to the records of the journal, and back.
 
-use super::inference::Inference;
+use super::inference::{Comparison, Inference};
 use super::state::{RuleDocument, Setup, State};
 use crate::compile::{Program, Strata};
 use crate::error::Result;
@@ -157,6 +157,7 @@ impl<'a> Restorer<'a> {
 
         let fits = |(closure, _): &(Closure, Store)| {
             setup.options.reasoning == super::Reasoning::Materialize
+                && setup.options.shards.is_none()
                 && closure.fingerprint == fingerprint(&engine.program, setup)
         };
         let (inference, inferred) = match self.saved.filter(fits) {
@@ -167,8 +168,9 @@ impl<'a> Restorer<'a> {
                 let (added, removed) = asserted.since(&then, cx.threads);
                 let old = Inference::Whole(Materialisation { engine, closure, strata });
                 let new = old.update(Change { asserted, added: &added, removed: &removed }, cx)?;
-                let change = setup.inferred_change((old.store(), &then), (new.store(), asserted));
-                (new, Some(saved.inferred as usize + change.added - change.removed))
+                let change = Comparison { old: Some((&old, &then)), new: (&new, asserted), cx }
+                    .inferred()?;
+                (new, change.map(|[added, removed]| saved.inferred as usize + added - removed))
             }
             None => setup.infer(engine, asserted, cx)?,
         };

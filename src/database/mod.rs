@@ -21,7 +21,7 @@ mod warnings;
 #[cfg(test)]
 mod fault_tests;
 
-pub use explain::ProofStep;
+pub use explain::{ProofStep, Violation};
 pub use feed::Event;
 pub use handle::{Database, Next, WriteOptions};
 pub use options::{Options, Reasoning};

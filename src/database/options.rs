@@ -1,8 +1,10 @@
 //! How a database reasons, and its limits.
 
 use crate::datalog::RuleSet;
+use crate::demand::Shards;
 use crate::error::Error;
 use crate::store::GraphMode;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// When inferences are derived.
@@ -38,6 +40,8 @@ pub struct Options {
     pub(crate) ruleset: RuleSet,
     pub(crate) graphs: GraphMode,
     pub(crate) reasoning: Reasoning,
+    /// For the differential engine, the shards of an empty closure.
+    pub(crate) shards: Option<Arc<dyn Shards>>,
     pub(crate) threads: usize,
     pub(crate) timeout: Option<Duration>,
     pub(crate) max_facts: usize,
@@ -57,6 +61,7 @@ impl Default for Options {
             ruleset: RuleSet::default(),
             graphs: GraphMode::default(),
             reasoning: Reasoning::default(),
+            shards: None,
             threads: 0,
             timeout: None,
             max_facts: memory / BYTES_PER_FACT,

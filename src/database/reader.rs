@@ -4,7 +4,7 @@ use super::state::{Setup, State};
 use super::{ReadOptions, Snapshot};
 use crate::demand::{Basis, Session, Strategy, Warm};
 use crate::error::{Error, Result};
-use crate::eval::{Budget, Selection, Supplier};
+use crate::eval::{Budget, Cancel, Selection, Supplier};
 use crate::sparql::{Graph, Graphs};
 use crate::terms::Terms;
 use crate::terms::id::NONE;
@@ -47,8 +47,11 @@ impl Snapshot {
         let (setup, state) = (&*self.setup, &*self.state);
         let (budget, selection) =
             (&setup.budget(options.timeout, &options.cancel), options.selection);
+        self.check_shards()?;
         match (options.strategy, state.inference.closure()) {
-            (Strategy::Materialized, None) => return Err(needs_closure("strategy=materialized")),
+            (Strategy::Materialized, _) if !state.inference.is_materialised() => {
+                return Err(needs_closure("strategy=materialized"));
+            }
             (Strategy::Magic | Strategy::Tabling, _) | (_, None)
                 if selection != Selection::Asserted => {}
             _ => {
@@ -67,6 +70,7 @@ impl Snapshot {
             &basis,
             warm,
             options.strategy,
+            state.inference.shards(),
             setup.context(&terms, &state.prefixes, budget),
         );
         let outcome = read(Reader {
@@ -87,6 +91,16 @@ impl Snapshot {
             drop((latest, replaced));
         }
         outcome
+    }
+
+    /// Fails unless all shards answer, if there are any. Building them again may take longer than a read may.
+    pub(crate) fn check_shards(&self) -> Result<()> {
+        let Some(shards) = self.state.inference.shards() else { return Ok(()) };
+        shards.check(self.setup.context(
+            &self.terms(),
+            &self.state.prefixes,
+            &Budget::new(None, usize::MAX, Cancel::default()),
+        ))
     }
 
     /// The cache, carried over to this version as far as it can be.
@@ -137,8 +151,9 @@ impl State {
             .closure()
             .is_none()
             .then(|| self.inference.basis(self.dataset.base(), None, cx));
-        let session =
-            basis.as_ref().map(|basis| Session::new(basis, Warm::default(), Strategy::Auto, cx));
+        let session = basis.as_ref().map(|basis| {
+            Session::new(basis, Warm::default(), Strategy::Auto, self.inference.shards(), cx)
+        });
         read(Reader {
             setup,
             state: self,

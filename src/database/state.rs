@@ -2,7 +2,7 @@
 
 use super::Options;
 use super::axioms::Vocabulary;
-use super::inference::Inference;
+use super::inference::{Comparison, Inference};
 use super::reader::Cache;
 use crate::compile::Program;
 use crate::datalog::{Rule, RuleSet, Source, parse};
@@ -123,12 +123,9 @@ impl Setup {
         asserted: &Store,
         cx: Context<'_>,
     ) -> Result<(Inference, Option<usize>)> {
-        let (inference, none) =
-            (Inference::new(self.options.reasoning, engine, asserted, cx)?, Store::default());
-        let inferred = inference
-            .closure()
-            .map(|closure| self.inferred_change((&none, &none), (closure, asserted)).added);
-        Ok((inference, inferred))
+        let inference = Inference::new(&self.options, engine, asserted, cx)?;
+        let inferred = Comparison { old: None, new: (&inference, asserted), cx }.inferred()?;
+        Ok((inference, inferred.map(|[added, _]| added)))
     }
 
     pub fn context<'a>(
@@ -181,7 +178,9 @@ impl State {
 
     /// The number of violations, if they are kept.
     pub fn violations(&self) -> Option<usize> {
-        let (program, closure) = (self.program(), self.inference.closure()?);
+        let (program, Some(closure)) = (self.program(), self.inference.closure()) else {
+            return self.inference.shards().map(|shards| shards.violations());
+        };
         Some(
             program
                 .constraints

@@ -1,7 +1,7 @@
 //! A write in progress. It works on its own copy of the state, so dropping it undoes everything.
 
 use super::WriteOptions;
-use super::report::{Changes, Counts, Report};
+use super::report::{Counts, Report};
 use super::state::{RuleDocument, Setup, State};
 use super::warnings::Warnings;
 use crate::error::{Error, ErrorKind, Result};
@@ -178,11 +178,34 @@ impl<'a> Transaction<'a> {
             );
             return Err(Error::new(ErrorKind::Inconsistent, message));
         }
-        let changes = Changes { setup, before, after: &state };
-        let (asserted, inferred) = (changes.asserted(), state.inferred.map(|_| changes.inferred()));
-        let listed = inferred.and(options.dry_run).map(|limit| changes.list(limit, &terms));
+        let comparison =
+            state.compared_with(before, setup.context(&terms, &state.prefixes, &self.budget));
+        let (asserted, inferred) = (
+            state.asserted_since(before),
+            comparison.inferred()?.map(|[added, removed]| Counts { added, removed }),
+        );
+        let spelled = |triples: Vec<[Id; 3]>| {
+            triples.into_iter().map(|triple| triple.map(|id| terms.ntriples(id))).collect()
+        };
+        let listed = options
+            .dry_run
+            .map(|limit| comparison.list(limit))
+            .transpose()?
+            .flatten()
+            .map(|lists| lists.map(spelled));
+        let broken = |limit| {
+            state.read(setup, &terms, &self.budget, |reader| {
+                reader.violations_beyond(before.inference.store(), limit)
+            })
+        };
+        let new_violations = options
+            .dry_run
+            .filter(|_| state.inference.closure().is_some())
+            .map(broken)
+            .transpose()?
+            .unwrap_or_default();
         let commits = options.dry_run.is_none()
-            && (asserted != Counts::default() || changes.touch_more_than_triples());
+            && (asserted != Counts::default() || state.differs_beyond_triples(before));
         state.version += u64::from(commits);
         state.inferred = state
             .inferred
@@ -199,6 +222,7 @@ impl<'a> Transaction<'a> {
             elapsed,
             reasoning: self.reasoning,
             changes: listed,
+            new_violations,
         };
         Ok((report, commits.then(|| State { dictionary: terms.into_dictionary(), ..state })))
     }

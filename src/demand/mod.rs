@@ -4,9 +4,11 @@
 //! until it has every fact that matches one. The facts that they add are all true, so queries and
 //! proofs then read that store as they would a materialisation.
 
+mod basis;
 mod catalog;
 mod conjunction;
 mod cost;
+mod fetch;
 mod gate;
 mod magic;
 mod names;
@@ -14,8 +16,11 @@ mod partial;
 mod recursion;
 mod rewrite;
 mod session;
+mod shards;
 mod tables;
 mod tabling;
 
+pub use basis::Basis;
 pub use partial::Partial;
-pub use session::{Basis, Session, Strategy, Warm};
+pub use session::{Session, Strategy, Warm};
+pub use shards::{Difference, Shards};

@@ -1,20 +1,17 @@
 //! One request's use of the evaluators, and what they keep warm between requests.
 
-use super::catalog::Catalog;
+use super::fetch::Fetched;
 use super::magic::Magic;
-use super::names::Names;
 use super::recursion::Mode;
-use super::rewrite::{Call, Rewriter, Rewriting};
 use super::tables::Tables;
-use super::{Partial, tabling};
-use crate::compile::{Needs, Node, Nodes, Program, Specialiser, Strata, restrict};
-use crate::datalog::{Body, helper_key};
+use super::{Basis, Partial, Shards, tabling};
+use crate::compile::Node;
+use crate::datalog::Body;
 use crate::error::{Error, Result};
-use crate::eval::{Change, Context, Engine, Supplier, has_changed};
+use crate::eval::{Change, Context, Supplier};
 use crate::store::{Fact, Store};
+use crate::terms::Map;
 use crate::terms::id::{Id, NONE};
-use crate::terms::vocabulary::TYPE;
-use crate::terms::{Map, Terms};
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -49,169 +46,6 @@ impl std::str::FromStr for Strategy {
         found.ok_or_else(|| {
             Error::input(format!("{name:?} is not one of auto, materialized, magic and tabling"))
         })
-    }
-}
-
-/// What the evaluators work from, in one version.
-pub struct Basis {
-    pub(super) engine: Arc<Engine>,
-    /// The asserted triples and the schema's closure.
-    pub(super) store: Store,
-    pub(super) catalog: Arc<Catalog>,
-    pub(super) names: Arc<Names>,
-    asserted: Store,
-    schema: Arc<Nodes>,
-    complete: Nodes,
-}
-
-impl Basis {
-    /// Takes only the schema from a closure.
-    pub fn of_closure(
-        engine: &Arc<Engine>,
-        closure: &Store,
-        strata: &Arc<Strata>,
-        asserted: &Store,
-        old: Option<&Self>,
-        cx: Context<'_>,
-    ) -> Self {
-        let same_rules = old.filter(|old| Arc::ptr_eq(&old.engine, engine));
-        let schema =
-            same_rules.map_or_else(|| Arc::new(engine.program.schema()), |old| old.schema.clone());
-        let mut store = asserted.clone();
-        schema
-            .0
-            .iter()
-            .filter(|node| node.key == NONE)
-            .for_each(|node| store.adopt(node.relation, closure));
-        let declarations = schema
-            .0
-            .iter()
-            .filter(|node| node.key != NONE)
-            .flat_map(|node| closure.matching(&Fact::triple([NONE, TYPE, node.key])));
-        store.add(
-            &Store::sieved(declarations.collect(), cx.threads, |id, rows| {
-                asserted.sieve(id, rows, false)
-            }),
-            cx.threads,
-        );
-        Self::new(engine, store, asserted, ((*schema).clone(), schema), strata, old, cx)
-    }
-
-    pub fn of_partial(
-        partial: &Partial,
-        asserted: &Store,
-        old: Option<&Self>,
-        cx: Context<'_>,
-    ) -> Self {
-        let nodes = (partial.needs.complete.clone(), partial.schema.clone());
-        Self::new(
-            &partial.engine,
-            partial.kept.closure.clone(),
-            asserted,
-            nodes,
-            &partial.strata,
-            old,
-            cx,
-        )
-    }
-
-    /// Shares the catalog of `old`, if it still holds.
-    fn new(
-        engine: &Arc<Engine>,
-        store: Store,
-        asserted: &Store,
-        (complete, schema): (Nodes, Arc<Nodes>),
-        strata: &Arc<Strata>,
-        old: Option<&Self>,
-        cx: Context<'_>,
-    ) -> Self {
-        // Whether clutter is asserted decides whether users' rules see it.
-        let moves_clutter = |old: &Self| {
-            <[Store; 2]>::from(asserted.since(&old.asserted, cx.threads))
-                .iter()
-                .any(|changed| cx.clutter.meets(changed))
-        };
-        let holds = |old: &&Self| {
-            Arc::ptr_eq(&old.engine, engine)
-                && (engine.program.gates.is_empty() || Arc::ptr_eq(&old.catalog.strata, strata))
-                && old.complete == complete
-                && !schema.0.iter().any(|&node| has_changed(node, &store, &old.store))
-                && !(engine.program.has_users_rules && moves_clutter(old))
-        };
-        let (catalog, names) = old
-            .filter(holds)
-            .map(|old| (old.catalog.clone(), old.names.clone()))
-            .unwrap_or_else(|| {
-                let names = Names::of_demands();
-                let catalog = Catalog::new(
-                    &engine.program,
-                    &store,
-                    schema.clone(),
-                    complete.clone(),
-                    strata.clone(),
-                    &|name, arity| names.id(name, arity),
-                );
-                (Arc::new(catalog), Arc::new(names))
-            });
-        Self {
-            engine: engine.clone(),
-            store,
-            catalog,
-            names,
-            asserted: asserted.clone(),
-            schema,
-            complete,
-        }
-    }
-
-    /// Whether the goal has no binding to pass, in itself or in any rule, but a predicate or class.
-    fn is_open(&self, goal: &Fact) -> bool {
-        let has_end = |relation: Id, ends: &[Id]| {
-            ends[..if relation == TYPE { 1 } else { ends.len() }].iter().any(|&id| id != NONE)
-        };
-        let passes_constant = || {
-            let rules = self.catalog.rules.iter().filter(|rule| !rule.clause.origin.is_built_in);
-            let mut derived = rules.flat_map(|rule| {
-                rule.clause
-                    .body
-                    .atoms
-                    .iter()
-                    .zip(&rule.is_stored)
-                    .filter(|atom| !atom.1)
-                    .map(|atom| atom.0.fact(&vec![NONE; rule.clause.width()]))
-            });
-            derived.any(|named| has_end(named.relation, &named.row))
-        };
-        !has_end(goal.relation, &goal.row) && (goal.relation == NONE || !passes_constant())
-    }
-
-    /// The program that magic sets run for the goal.
-    pub fn rewriting(&self, goal: &Fact, terms: &Terms) -> Program {
-        let (program, name) = (&self.engine.program, |name: &str, arity| {
-            terms.intern(&helper_key(true, name, arity))
-        });
-        if self.is_open(goal) {
-            let needs = Needs::new(
-                &Specialiser { program, store: &self.store },
-                &self.schema,
-                [Node::of(goal.relation, goal.row[1])],
-            );
-            return restrict(program, &needs.kept, &name);
-        }
-        let catalog = Catalog::new(
-            program,
-            &self.store,
-            self.schema.clone(),
-            self.complete.clone(),
-            self.catalog.strata.clone(),
-            &name,
-        );
-        let mut rewriting = Rewriting::default();
-        rewriting.extend(
-            Call::of_goal(goal),
-            &Rewriter { catalog: &catalog, store: &self.store, name: &name },
-        );
-        program.rewritten(rewriting.with_seed(goal), Vec::new())
     }
 }
 
@@ -252,17 +86,21 @@ enum Evaluator {
     Tabling,
     Magic,
     OpenMagic,
+    Fetching,
 }
 
 pub struct Session<'a> {
     pub(super) basis: &'a Basis,
     pub(super) cx: Context<'a>,
     strategy: Strategy,
+    /// If present, facts are fetched from here and none is derived.
+    shards: Option<&'a dyn Shards>,
     work: RefCell<Work>,
 }
 
 struct Work {
     warm: Warm,
+    fetched: Fetched,
     /// The basis, and the answers to all goals so far.
     store: Store,
     /// The one evaluator that has answered for each relation, or `None` if several have.
@@ -272,10 +110,18 @@ struct Work {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(basis: &'a Basis, mut warm: Warm, strategy: Strategy, cx: Context<'a>) -> Self {
+    pub fn new(
+        basis: &'a Basis,
+        mut warm: Warm,
+        strategy: Strategy,
+        shards: Option<&'a dyn Shards>,
+        cx: Context<'a>,
+    ) -> Self {
+        let shards = shards.filter(|_| matches!(strategy, Strategy::Auto | Strategy::Materialized));
         warm.tables.catch_up(&basis.store);
         let work = Work {
             warm,
+            fetched: Fetched::new(&basis.store),
             store: basis.store.clone(),
             owners: Map::default(),
             derived: 0,
@@ -285,6 +131,7 @@ impl<'a> Session<'a> {
             basis,
             cx: Context { stated: Some(&basis.asserted), ..cx },
             strategy,
+            shards,
             work: RefCell::new(work),
         }
     }
@@ -298,7 +145,8 @@ impl<'a> Session<'a> {
         let work = self.work.borrow();
         let is_magic =
             work.last.map_or(self.strategy == Strategy::Magic, |last| last != Evaluator::Tabling);
-        (if is_magic { Strategy::Magic } else { Strategy::Tabling }, work.derived)
+        let derived_by = if is_magic { Strategy::Magic } else { Strategy::Tabling };
+        (self.shards.map_or(derived_by, |_| Strategy::Materialized), work.derived)
     }
 
     /// Only if no goal has failed.
@@ -350,6 +198,10 @@ impl<'a> Session<'a> {
                 work.derived += magic.size() - size;
                 magic.store()
             }
+            Evaluator::Fetching => {
+                self.shards.map(|shards| work.fetched.solve(&goals, shards, cx)).transpose()?;
+                &work.fetched.store
+            }
             Evaluator::OpenMagic => {
                 let (partial, derived) = self.open(work.warm.open.take(), &goals)?;
                 work.derived += derived;
@@ -389,6 +241,7 @@ impl<'a> Session<'a> {
             .as_ref()
             .is_some_and(|open| open.0.needs.complete.covers(Node::of(goal.relation, goal.row[1])));
         match self.strategy {
+            _ if self.shards.is_some() => Evaluator::Fetching,
             Strategy::Tabling => Evaluator::Tabling,
             Strategy::Auto if warm.tables.has(goal, Mode::Full) => Evaluator::Tabling,
             _ if is_kept => Evaluator::OpenMagic,

@@ -5,6 +5,7 @@ mod balance;
 mod budget;
 mod closure;
 mod delete;
+mod delta;
 mod derive;
 mod engine;
 mod expression;
@@ -24,6 +25,7 @@ mod view;
 
 pub use balance::balance;
 pub use budget::{Budget, Cancel, Meter};
+pub use delta::Delta;
 pub use engine::Engine;
 pub use expression::{Host, Scope};
 pub use fold::Accumulator;

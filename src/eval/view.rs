@@ -27,6 +27,12 @@ impl Clutter {
         }
     }
 
+    /// What `new` was given.
+    #[cfg(feature = "cluster")]
+    pub fn parts(&self) -> (&Store, bool) {
+        (&self.axioms, self.is_hidden)
+    }
+
     pub fn len(&self) -> usize {
         self.axioms.len()
     }

@@ -10,7 +10,7 @@ use subtle::ConstantTimeEq;
 
 /// Kept as a hash, so that comparing takes the same time for any length and it cannot be logged.
 #[derive(Clone)]
-pub struct Token([u8; 32]);
+pub struct Token(pub [u8; 32]);
 
 impl Token {
     pub fn new(secret: &[u8]) -> Self {

@@ -42,7 +42,7 @@ pub struct Call {
 }
 
 impl Call {
-    fn end_trial(&self) -> Outcome {
+    pub fn end_trial(&self) -> Outcome {
         if self.is_trial {
             Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, "this is not quick"))
         } else {

@@ -4,7 +4,7 @@ use super::call::Call;
 use super::negotiate::choose;
 use super::problem::Outcome;
 use super::reply::Reply;
-use super::writes::triple_json;
+use super::writes::{triple_json, violation_json};
 use crate::database::{ProofStep, ReadOptions};
 use crate::eval::Selection;
 use crate::terms::Prefixes;
@@ -117,7 +117,7 @@ pub fn consistency(call: &mut Call, reply: &mut Reply) -> Outcome {
         (call.params.parse("offset")?.unwrap_or(0), call.params.parse("limit")?.unwrap_or(PAGE));
     let (total, violations) =
         snapshot.read(&of_all_facts(call)?, |reader| reader.violations(offset, limit))?;
-    let violations = violations.iter().map(|found| json!({"rule": found.rule, "triples": found.triples.iter().map(triple_json).collect::<Value>()}));
+    let violations = violations.iter().map(violation_json);
     call.stamp(&snapshot, reply);
     reply.json(json!({"consistent": total == 0, "violations": violations.collect::<Value>(), "total": total, "version": snapshot.version()}))
 }

@@ -5,6 +5,7 @@ mod access;
 mod body;
 mod call;
 mod changes;
+mod console;
 mod data;
 mod description;
 mod dispatch;
@@ -20,7 +21,11 @@ mod server;
 mod sparql;
 mod status;
 mod triples;
+mod waiting;
 mod writes;
 
 pub use access::{Access, Token};
 pub use server::{Settings, serve};
+#[cfg(feature = "cluster")]
+pub use waiting::exit_on_signal;
+pub use waiting::while_waiting;

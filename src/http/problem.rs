@@ -33,7 +33,7 @@ impl From<Error> for Problem {
             ErrorKind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             ErrorKind::UnsupportedFormat => StatusCode::UNSUPPORTED_MEDIA_TYPE,
             ErrorKind::BadRules => StatusCode::UNPROCESSABLE_ENTITY,
-            ErrorKind::Interrupted => StatusCode::SERVICE_UNAVAILABLE,
+            ErrorKind::Interrupted | ErrorKind::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
             ErrorKind::Io => StatusCode::INTERNAL_SERVER_ERROR,
         };
         Self { status, detail: error.to_string(), position: error.position() }

@@ -5,7 +5,7 @@ use super::dispatch::dispatch;
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
 use super::server::App;
-use super::{changes, data, explain, metrics, rules, sparql, status, triples};
+use super::{changes, console, data, explain, metrics, rules, sparql, status, triples};
 use axum::Router;
 use axum::extract::Request;
 use axum::http::{HeaderValue, Method, StatusCode, Uri};
@@ -46,7 +46,7 @@ const fn quick(mut route: Route) -> Route {
     route
 }
 
-static ROUTES: [Route; 25] = [
+static ROUTES: [Route; 28] = [
     route(Method::GET, "/data", Needs::Read, data::export),
     route(Method::POST, "/data", Needs::Write, data::store),
     route(Method::PUT, "/data", Needs::Write, data::store),
@@ -69,10 +69,13 @@ static ROUTES: [Route; 25] = [
     route(Method::GET, "/consistency", Needs::Read, explain::consistency),
     route(Method::GET, "/changes", Needs::Read, changes::subscribe),
     route(Method::GET, "/stats", Needs::Read, status::stats),
+    route(Method::GET, "/prefixes", Needs::Read, status::prefixes),
     route(Method::GET, "/backup", Needs::Read, status::backup),
     route(Method::GET, "/metrics", Needs::Read, metrics::get),
     quick(route(Method::GET, "/health", Needs::Nothing, status::health)),
     quick(route(Method::GET, "/openapi.json", Needs::Nothing, status::openapi)),
+    quick(route(Method::GET, "/", Needs::Nothing, console::get)),
+    quick(route(Method::GET, "/console/{file}", Needs::Nothing, console::get)),
 ];
 
 pub fn router(app: &Arc<App>) -> Router {

@@ -1,4 +1,4 @@
-//! `/health`, `/stats`, `/backup` and `/openapi.json`.
+//! `/health`, `/stats`, `/prefixes`, `/backup` and `/openapi.json`.
 
 use super::call::Call;
 use super::problem::Outcome;
@@ -8,7 +8,12 @@ use serde_json::json;
 use std::io::Write;
 
 pub fn health(call: &mut Call, reply: &mut Reply) -> Outcome {
-    reply.json(json!({"status": "ok", "version": call.snapshot().version()}))
+    let snapshot = call.snapshot();
+    if snapshot.state.inference.shards().is_some() {
+        call.end_trial()?;
+        snapshot.check_shards()?;
+    }
+    reply.json(json!({"status": "ok", "version": snapshot.version()}))
 }
 
 pub const OPENAPI: &str = include_str!("openapi.json");
@@ -16,6 +21,10 @@ pub const OPENAPI: &str = include_str!("openapi.json");
 pub fn openapi(_: &mut Call, reply: &mut Reply) -> Outcome {
     reply.media_type("application/json");
     Ok(reply.write_all(OPENAPI.as_bytes())?)
+}
+
+pub fn prefixes(call: &mut Call, reply: &mut Reply) -> Outcome {
+    reply.json(call.snapshot().state.prefixes.iter().collect())
 }
 
 pub fn backup(call: &mut Call, reply: &mut Reply) -> Outcome {
@@ -28,7 +37,9 @@ pub fn backup(call: &mut Call, reply: &mut Reply) -> Outcome {
 
 pub fn stats(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
-    let state = &snapshot.state;
+    snapshot.check_shards()?;
+    let (state, shards) =
+        (&snapshot.state, snapshot.state.inference.shards().map(|shards| shards.sizes()));
     let (terms, triples) = (state.dictionary.bytes(), state.triple_bytes());
     reply.json(json!({
         "version": state.version,
@@ -38,7 +49,9 @@ pub fn stats(call: &mut Call, reply: &mut Reply) -> Outcome {
         "violations": state.violations(),
         "ruleset": snapshot.setup.options.ruleset.name(),
 "reasoning": if snapshot.inferred().is_some() { "materialize" } else { "on-demand" },
-        "graph_mode": if snapshot.setup.options.graphs == GraphMode::Union { "union" } else { "separate" },
+        "engine": if shards.is_some() { "differential" } else { "native" },
+"shards": shards,
+"graph_mode": if snapshot.setup.options.graphs == GraphMode::Union { "union" } else { "separate" },
 "graphs": state.dataset.named().count(),
         "terms": state.dictionary.len(),
         "partitions": state.inference.store().partitions().count(),

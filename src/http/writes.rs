@@ -3,7 +3,7 @@
 use super::call::Call;
 use super::problem::Outcome;
 use super::reply::Reply;
-use crate::database::{Counts, Report, Transaction, WriteOptions};
+use crate::database::{Counts, Report, Transaction, Violation, WriteOptions};
 use crate::error::Result;
 use axum::http::StatusCode;
 use serde_json::{Value, json};
@@ -43,6 +43,10 @@ pub fn triple_json([s, p, o]: &[String; 3]) -> Value {
     json!({"s": s, "p": p, "o": o})
 }
 
+pub fn violation_json(violation: &Violation) -> Value {
+    json!({"rule": violation.rule, "triples": violation.triples.iter().map(triple_json).collect::<Value>()})
+}
+
 fn report_json(report: &Report, seconds: f64) -> Value {
     let counts = |counts: Counts| json!({"added": counts.added, "removed": counts.removed});
     let warnings = report.warnings.iter().map(
@@ -60,6 +64,9 @@ fn report_json(report: &Report, seconds: f64) -> Value {
         let [added, removed] =
             changes.each_ref().map(|triples| triples.iter().map(triple_json).collect::<Value>());
         body["changes"] = json!({"added": added, "removed": removed});
+    }
+    if !report.new_violations.is_empty() {
+        body["new_violations"] = report.new_violations.iter().map(violation_json).collect();
     }
     body
 }

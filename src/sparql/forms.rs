@@ -99,10 +99,15 @@ pub fn evaluate(
     request: Request<'_>,
     out: &mut dyn Output,
 ) -> Result<()> {
-    query.with(|query| run_form(query, request, out))
+    query.with(|tree| run_form(tree, query.star.as_deref(), request, out))
 }
 
-fn run_form(query: &spargebra::Query, request: Request<'_>, out: &mut dyn Output) -> Result<()> {
+fn run_form(
+    query: &spargebra::Query,
+    star: Option<&[String]>,
+    request: Request<'_>,
+    out: &mut dyn Output,
+) -> Result<()> {
     use spargebra::Query::{Ask, Construct, Describe, Select};
     let (Select { pattern, .. }
     | Ask { pattern, .. }
@@ -110,7 +115,12 @@ fn run_form(query: &spargebra::Query, request: Request<'_>, out: &mut dyn Output
     | Describe { pattern, .. }) = query;
     let (terms, mut translator) = (request.terms, Translator::new(request.terms));
     let (operator, projected) = translator.query(pattern)?;
-    let projected = projected.unwrap_or_default();
+    let mut projected: Vec<_> = projected.unwrap_or_default().iter().collect();
+    projected.sort_by_cached_key(|variable| {
+        star.map(|names| {
+            names.iter().position(|name| name == variable.as_str()).unwrap_or(usize::MAX)
+        })
+    });
     let vars: Vec<Var> = projected.iter().map(|variable| translator.variable(variable)).collect();
     let template = match query {
         Construct { template, .. } => template

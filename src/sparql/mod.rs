@@ -10,6 +10,7 @@ mod parse;
 mod paths;
 mod results;
 mod run;
+mod survey;
 mod translate;
 mod translate_expression;
 

@@ -36,7 +36,7 @@ pub fn new(index: usize, key: &str) -> Id {
 }
 
 /// The id of a helper relation that has no name in any dictionary.
-pub fn made_up(number: usize) -> Id {
+pub const fn made_up(number: usize) -> Id {
     iri(CAPACITY + number) | INTERNAL
 }
 

@@ -26,6 +26,11 @@ impl Terms {
         }
     }
 
+    #[cfg(feature = "cluster")]
+    pub fn len(&self) -> usize {
+        self.dictionary.len() + self.keys.count()
+    }
+
     pub fn key(&self, id: Id) -> &str {
         self.dictionary.key(id).unwrap_or_else(|| &self.keys[id::index(id) - self.dictionary.len()])
     }

@@ -80,3 +80,16 @@ fn flags_can_come_from_the_environment() {
         [&serde_json::json!("rhodf"), &6.into()]
     );
 }
+
+#[test]
+#[cfg(not(feature = "cluster"))]
+fn without_the_cluster_feature_its_flags_say_how_to_get_it() {
+    for arguments in [
+        "reason data --engine differential",
+        "worker --index 0 --peers 127.0.0.1:0 --listen 127.0.0.1:0",
+    ] {
+        assert!(
+            run(folder().path(), arguments).expect_err("a failure").contains("--features cluster")
+        );
+    }
+}

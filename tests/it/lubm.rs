@@ -1,5 +1,6 @@
 //! Real LUBM data: the 14 queries and the size of the closure, whatever the order of writes.
 
+use crate::command_line::run;
 use crate::support::{Server, assert_same, project, read, shared};
 
 const UB: &str = "<http://swat.cse.lehigh.edu/onto/univ-bench.owl#";
@@ -44,7 +45,7 @@ impl Lubm {
         assert_eq!((1..=14).map(count).collect::<Vec<_>>(), self.answers, "{params:?}");
     }
 
-    fn check(&self, server: &Server) {
+    pub fn check(&self, server: &Server) {
         self.check_answers(server, &[]);
         let is_counted = |line: &&str| {
             let [s, p, o] = *line.splitn(3, ' ').collect::<Vec<_>>() else { return false };
@@ -137,4 +138,57 @@ fn deleting_any_share_leaves_the_closure_of_the_rest() {
         fresh.send("POST", "/data/delete", &[], &data).ok();
     }
     ONE.check(&server);
+}
+
+#[test]
+fn generated_data_follows_the_profile_and_its_seed() {
+    let generate =
+        |arguments: &str| run(".".as_ref(), &format!("lubm generate {arguments}")).expect("data");
+    let (data, server) = (generate("1 --seed 7"), Server::start(&["--ruleset", "none"]));
+    assert!(generate("2 --seed 7").starts_with(&data) && generate("1") != data);
+    load(&server, &data);
+    assert_eq!(server.stats()["asserted"], data.lines().count());
+    for (pattern, fewest, most) in [
+        ("?part ub:subOrganizationOf ?whole . ?whole a ub:University", 15, 25),
+        ("?part a ub:FullProfessor ; ub:worksFor ?whole", 7, 10),
+        ("?part a ub:FullProfessor ; ub:headOf ?whole", 1, 1),
+        ("?part a ub:ResearchGroup ; ub:subOrganizationOf ?whole", 10, 20),
+        ("?whole a ub:UndergraduateStudent ; ub:takesCourse ?part . ?part a ub:Course", 2, 4),
+        ("?whole a ub:AssociateProfessor . ?part ub:publicationAuthor ?whole", 10, 18),
+    ] {
+        let counts = server.select(&format!("PREFIX ub: {UB}> SELECT DISTINCT (COUNT(?part) AS ?n) {{ {pattern} }} GROUP BY ?whole"), &[]);
+        let is_in_range = |row: &serde_json::Value| {
+            row["n"]["value"]
+                .as_str()
+                .and_then(|n| n.parse().ok())
+                .is_some_and(|n| (fewest..=most).contains(&n))
+        };
+        assert!(!counts.is_empty() && counts.iter().all(is_in_range), "{pattern}: {counts:?}");
+    }
+}
+
+#[test]
+fn the_experiment_runs_on_a_folder_and_leaves_other_data_alone() {
+    let (server, folder) =
+        (Server::start(&["--token", "t"]), tempfile::tempdir().expect("a folder"));
+    server
+        .send("POST", "/data", &[("authorization", "Bearer t")], "<urn:a> <urn:b> <urn:c> .")
+        .ok();
+    let data = run(folder.path(), "lubm generate 1").expect("data");
+    std::fs::create_dir(folder.path().join("uba")).expect("a folder");
+    std::fs::write(
+        folder.path().join("uba/University0_0.nt"),
+        data.split_inclusive('\n').take(4000).collect::<String>(),
+    )
+    .expect("room");
+
+    let command = format!("lubm run uba --url {} --batch-size 1000 -o out", server.url);
+    assert!(run(folder.path(), &command).expect_err("no token").contains("401"));
+    run(folder.path(), &(command + " --token t")).expect("success");
+    let csv = read(&folder.path().join("out/results.csv"));
+    let rows = ["ingest", "pattern", "query", "update"]
+        .map(|phase| csv.lines().filter(|line| line.starts_with(phase)).count());
+    assert_eq!(rows, [4, 9, 42, 12]);
+    assert_eq!(read(&folder.path().join("out/report.html")).matches("<svg").count(), 4);
+    assert!(server.holds("<urn:a> <urn:b> <urn:c>"));
 }

@@ -6,6 +6,8 @@ mod support;
 
 mod access;
 mod changes;
+#[cfg(feature = "cluster")]
+mod cluster;
 mod command_line;
 mod deletion;
 mod durability;

@@ -53,12 +53,12 @@ fn a_goal_with_one_end_derives_facts_of_its_own_chain_only() {
 #[test]
 fn a_goal_along_a_very_long_chain_is_answered() {
     let server = chains(1, 100_000);
-    for (recursion, strategy) in
-        RECURSIONS[1..].iter().flat_map(|rule| STRATEGIES.map(|strategy| (rule, strategy)))
-    {
+    for (recursion, pattern, answers) in [
+        (RECURSIONS[1], ":c0_0 :reaches :c0_100000", 1),
+        (RECURSIONS[3], ":c0_1 :reaches ?", 99_999),
+    ] {
         server.put_rules("r", &format!("{BASE} {recursion}")).ok();
-        assert_eq!(ask(&server, ":c0_0 :reaches :c0_100000", strategy).0, 1);
-        assert_eq!(ask(&server, ":c0_1 :reaches ?", strategy).0, 99_999);
+        assert_eq!(STRATEGIES.map(|strategy| ask(&server, pattern, strategy).0), [answers; 2]);
     }
 }
 

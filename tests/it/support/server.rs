@@ -72,6 +72,13 @@ impl Server {
             .unwrap_or_else(|log| panic!("the server did not start: {log}"))
     }
 
+    /// One server with the differential engine on threads, and another that reasons on demand.
+    #[cfg(feature = "cluster")]
+    pub fn differential_twins(arguments: &[&str]) -> [Self; 2] {
+        [["--engine", "differential"], ["--reasoning", "on-demand"]]
+            .map(|own| Self::start(&[arguments, &own].concat()))
+    }
+
     /// One server, and another that reasons on demand.
     #[track_caller]
     pub fn twins(arguments: &[&str]) -> [Self; 2] {

@@ -128,7 +128,8 @@ impl<'a> Stream<'a> {
                 (self.twin, "magic"),
                 (self.twin, "tabling"),
                 (self.twin, "auto"),
-            ][random.usize(..5)];
+                (self.server, "auto"),
+            ][random.usize(..6)];
             let context = format!(
                 "{pattern:?} by {strategy}, on demand: {}\n{}",
                 server.url == self.twin.url,

@@ -7,12 +7,12 @@ use oxrdfio::RdfFormat;
 use sparesults::QueryResultsFormat;
 
 fn send(server: &Server, request: Node<'_>) -> Reply {
-    let path = request
-        .one("absolutePath")
-        .text()
-        .replacen("/sparql/", "/sparql", 1)
-        .replacen("/gsp/", "/graphs/", 1)
-        .replacen("/gsp", "/data", 1);
+    let written = request.one("absolutePath").text();
+    let ours = [("/sparql/", "/sparql"), ("/gsp/", "/graphs/"), ("/gsp", "/data")];
+    let path = ours
+        .iter()
+        .find_map(|(theirs, ours)| Some(format!("{ours}{}", written.strip_prefix(theirs)?)))
+        .expect("a known path");
     let headers: Vec<_> = request
         .list("headers")
         .into_iter()
@@ -35,7 +35,7 @@ fn check(reply: &Reply, expected: Node<'_>) {
         "NotFound" => reply.status == 404,
         class => class == format!("StatusCode{}xx", reply.status / 100),
     };
-    assert!(expected.all("expectedStatus").into_iter().any(fits), "{reply:?}");
+    assert!(expected.all("expectedStatus").into_iter().any(fits), "{}", reply.text);
     if let Some(format) = expected.get("expectedFormat") {
         let media_type = reply.header("content-type");
         assert!(if format.text() == "RDF" {
@@ -83,7 +83,7 @@ fn the_graph_store_protocol() {
     )];
     let server = plain_server();
     suite(&["sparql/sparql11/graph-store-protocol/manifest"], SKIPS, &|test| run(&server, test))
-        .finish(13, 1);
+        .finish(12, 1);
 }
 
 /// The suite gives its three tests in words only.

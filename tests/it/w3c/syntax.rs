@@ -57,5 +57,10 @@ fn trig() {
 #[test]
 #[ignore = "needs ../shared"]
 fn rdf_xml() {
-    run("rdf-xml", &[], 166);
+    const REASON: &str = "the parser library keeps unused namespace declarations in an XML literal";
+    run(
+        "rdf-xml",
+        &[("rdf-xml/xml-canon-test001", REASON), ("rdf-xml/xml-canon-test002", REASON)],
+        164,
+    );
 }

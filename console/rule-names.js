@@ -1,0 +1,67 @@
+// What each built-in rule says, in plain words. Rules that say the same share a line.
+
+const MEANINGS = {
+  "cax-sco rdfs9": "A member of a class is a member of its superclasses",
+  "cax-eqc1 cax-eqc2": "Equivalent classes have the same members",
+  "cax-dw cax-adc": "Disjoint classes cannot share a member",
+  "prp-dom rdfs2": "The subject of a property belongs to its domain",
+  "prp-rng rdfs3": "The object of a property belongs to its range",
+  "prp-spo1 rdfs7": "What holds for a property holds for its superproperties",
+  "prp-spo2": "A chain of properties implies this one",
+  "prp-eqp1 prp-eqp2": "Equivalent properties link the same things",
+  "prp-inv1 prp-inv2": "An inverse property runs the other way",
+  "prp-symp": "A symmetric property holds both ways",
+  "prp-trp": "A transitive property carries along a path",
+  "prp-fp": "A functional property has one value, so these are the same",
+  "prp-ifp": "The value identifies its subject, so these are the same",
+  "prp-key": "Members with the same key are the same",
+  "prp-irp": "An irreflexive property cannot link a thing to itself",
+  "prp-asyp": "An asymmetric property cannot hold both ways",
+  "prp-pdw prp-adp": "Disjoint properties cannot link the same pair",
+  "prp-npa1 prp-npa2": "This was asserted not to hold",
+  "eq-ref": "Everything is the same as itself",
+  "eq-sym": "Sameness holds both ways",
+  "eq-trans": "Things that are the same as a third are the same",
+  "eq-rep-s eq-rep-p eq-rep-o": "What holds of a thing holds under its other names",
+  "eq-diff1 eq-diff2 eq-diff3": "Things that are different cannot be the same",
+  "cls-nothing2": "owl:Nothing has no members",
+  "cls-int1": "A member of all the classes is a member of their intersection",
+  "cls-int2": "A member of an intersection is a member of each class in it",
+  "cls-uni": "A member of a class is a member of a union with it",
+  "cls-com": "A class and its complement cannot share a member",
+  "cls-svf1 cls-svf2": "It has a value of the kind that the restriction asks for",
+  "cls-avf": "All values of this property belong to the class",
+  "cls-hv1": "Every member of the restriction has this value",
+  "cls-hv2": "It has the value that the restriction asks for",
+  "cls-maxc1 cls-maxqc1 cls-maxqc2": "No such value is allowed",
+  "cls-maxc2 cls-maxqc3 cls-maxqc4": "At most one such value is allowed, so these are the same",
+  "cls-oo": "The class lists it as a member",
+  "dt-type2 rdfD1": "The value belongs to this datatype",
+  "dt-eq": "Two spellings have the same value",
+  "dt-diff": "The two values differ",
+  "dt-not-type": "The value does not fit its datatype",
+  "scm-sco rdfs11": "A subclass of a subclass is a subclass",
+  "scm-spo rdfs5": "A subproperty of a subproperty is a subproperty",
+  "scm-cls rdfs8 rdfs10": "Every class lies within itself and the top class",
+  "scm-op scm-dp rdfs6": "Every property is a subproperty of itself",
+  "scm-eqc1 scm-eqc2": "Equivalent classes are subclasses of each other",
+  "scm-eqp1 scm-eqp2": "Equivalent properties are subproperties of each other",
+  "scm-dom1 scm-rng1": "A domain or range widens to its superclasses",
+  "scm-dom2 scm-rng2": "A subproperty inherits domains and ranges",
+  "scm-hv scm-svf1 scm-svf2 scm-avf1 scm-avf2": "One restriction is narrower than the other",
+  "scm-int": "An intersection lies within each class in it",
+  "scm-uni": "A union contains each class in it",
+  "rdfD2": "Whatever is used as a predicate is a property",
+  "rdfs4a rdfs4b": "Everything is a resource",
+  "rdfs12": "A numbered member is a member",
+  "rdfs13": "The members of a datatype are literals",
+  "prp-ap cls-thing cls-nothing1 dt-type1 rdfs1 rdf-axiom rdfs-axiom": "This is part of the standard vocabulary",
+};
+
+/** @type {(rule: string) => string} */
+export function meaning(rule) {
+  const known = Object.entries(MEANINGS).find(([names]) => names.split(" ").includes(rule));
+  const numbered = /^(.*)#(\d+)$/.exec(rule);
+  if (known) return `${known[1]} (${rule})`;
+  return numbered ? `Rule ${numbered[2]} of your rules “${numbered[1]}”` : `Your rule “${rule}”`;
+}

@@ -1,0 +1,208 @@
+//! The differential engine, on threads and on real worker processes.
+
+use crate::durability::{folder, on};
+use crate::support::{Server, ponens, triples, wait_until};
+use crate::{lubm, random_ontologies, random_programs};
+use std::net::TcpListener;
+use std::process::{Child, Stdio};
+
+/// Workers on loopback, none of which runs until it is started.
+struct Cluster {
+    peers: Vec<String>,
+    addresses: Vec<String>,
+    processes: Vec<Option<Child>>,
+}
+
+/// Below the range that the system gives to other tests' servers and clients, and apart for each `test`.
+fn free_addresses(test: u16) -> impl Iterator<Item = String> {
+    let first = 20_000 + (std::process::id() % 100) as u16 * 100 + test * 20;
+    (first..)
+        .map(|port| format!("127.0.0.1:{port}"))
+        .filter(|address| TcpListener::bind(address).is_ok())
+}
+
+impl Cluster {
+    fn new(test: u16, workers: usize) -> Self {
+        let mut free = free_addresses(test);
+        Self {
+            peers: free.by_ref().take(workers).collect(),
+            addresses: free.take(workers).collect(),
+            processes: (0..workers).map(|_| None).collect(),
+        }
+    }
+
+    fn start(&mut self, index: usize) {
+        let mut worker = ponens();
+        worker.args([
+            "worker",
+            "--index",
+            &index.to_string(),
+            "--peers",
+            &self.peers.join(","),
+            "--listen",
+            &self.addresses[index],
+        ]);
+        self.processes[index] = Some(
+            worker
+                .env("PONENS_CLUSTER_TOKEN", "secret")
+                .stderr(Stdio::null())
+                .spawn()
+                .expect("it runs"),
+        );
+    }
+
+    fn started(mut self) -> Self {
+        (0..self.processes.len()).for_each(|index| self.start(index));
+        self
+    }
+
+    fn kill(&mut self, index: usize) {
+        self.processes[index]
+            .take()
+            .into_iter()
+            .for_each(|mut process| drop((process.kill(), process.wait())));
+    }
+
+    fn flags(&self) -> Vec<String> {
+        [
+            "--engine",
+            "differential",
+            "--cluster-token",
+            "secret",
+            "--workers",
+            &self.addresses.join(","),
+        ]
+        .map(String::from)
+        .into()
+    }
+
+    fn server(&self) -> Server {
+        Server::start(&self.flags().iter().map(String::as_str).collect::<Vec<_>>())
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        (0..self.processes.len()).for_each(|index| self.kill(index));
+    }
+}
+
+#[test]
+fn programs_equal_the_naive_closure() {
+    random_programs::check(&Server::differential_twins(&["--ruleset", "none"]), 45, 5, 12);
+}
+
+#[test]
+fn ontologies_equal_the_naive_closure() {
+    random_ontologies::check_full(&Server::differential_twins(&["--ruleset", "owl2rl-full"]), 10);
+    random_ontologies::check_without_clutter(&Server::differential_twins(&[]), 20);
+}
+
+#[test]
+fn a_write_that_is_stopped_leaves_no_trace() {
+    let server =
+        Server::start(&["--engine", "differential", "--ruleset", "none", "--max-facts", "300"]);
+    server.insert(":x :n 0 .");
+    server
+        .put_rules("endless", ":n[:x, ?m] :- :n[:x, ?n], BIND(?n + 1 AS ?m) .")
+        .fails(422, "--max-facts");
+    server.put_rules("next", ":next[?x, ?m] :- :n[?x, ?n], BIND(?n + 1 AS ?m) .").ok();
+    // The second write's terms get the ids that the first one's had.
+    server.post("/data?dry-run=true", ":y :n 10 .").ok();
+    server.insert(":z :n 20 .");
+    assert_eq!(server.triples(&[("p", ":next")]), triples(":x :next 1 . :z :next 21"));
+}
+
+#[test]
+fn a_worker_that_dies_in_mid_write_is_named_and_the_server_recovers() {
+    let (mut cluster, folder) = (Cluster::new(0, 3).started(), folder());
+    let flags = cluster.flags();
+    let flags: Vec<&str> = flags.iter().map(String::as_str).collect();
+    let server = on(&folder, &flags);
+    server.insert(":A rdfs:subClassOf :B . :x a :A . :p a owl:TransitiveProperty .");
+    let before = server.triples(&[]);
+
+    // Its closure would take minutes.
+    let chain: String = (0..3000).map(|n| format!(":n{n} :p :n{} .", n + 1)).collect();
+    std::thread::scope(|scope| {
+        let write = scope.spawn(|| server.post("/data", &chain));
+        wait_until(|| server.get("/metrics", &[]).text.contains("ponens_requests_in_progress 2"));
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        assert_eq!(server.triples(&[]), before);
+        cluster.kill(1);
+        write.join().expect("no panic").fails(503, &cluster.addresses[1]);
+    });
+    for route in ["/triples", "/health", "/stats", "/consistency"] {
+        let problem = server.get(route, &[]).fails(503, &cluster.addresses[1]);
+        assert!(!problem.to_string().contains(&cluster.addresses[0]));
+    }
+
+    cluster.start(1);
+    wait_until(|| server.get("/health", &[]).status == 200);
+    assert_eq!(server.triples(&[]), before);
+    server.insert(":y a :A .");
+    drop(server);
+    assert!(on(&folder, &flags).holds(":y a :B"));
+}
+
+#[test]
+fn the_server_waits_for_its_workers_and_must_know_their_token() {
+    let mut cluster = Cluster::new(1, 2);
+    let address = free_addresses(2).next().expect("a port");
+    let problem = || {
+        let agent: ureq::Agent =
+            ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
+        agent
+            .get(format!("http://{address}/health"))
+            .call()
+            .and_then(|mut reply| reply.body_mut().read_to_string())
+            .unwrap_or_default()
+    };
+    let flags = cluster.flags();
+    let server = std::thread::scope(|scope| {
+        let server = scope.spawn(|| {
+            Server::spawn(ponens().args(["serve", "--listen", &address]).args(flags))
+                .expect("it starts")
+        });
+        cluster.start(1);
+        wait_until(|| {
+            Some(problem()).is_some_and(|text| {
+                text.contains(&cluster.addresses[0]) && !text.contains(&cluster.addresses[1])
+            })
+        });
+        cluster.start(0);
+        server.join().expect("no panic")
+    });
+    server.insert(":A rdfs:subClassOf :B . :x a :A .");
+
+    let arguments = format!(
+        "reason - --engine differential --cluster-token wrong --workers {}",
+        cluster.addresses.join(",")
+    );
+    let error = crate::command_line::run(".".as_ref(), &arguments).expect_err("a refusal");
+    assert!(
+        error.contains("refuses this server's --cluster-token") && server.holds(":x a :B"),
+        "{error}"
+    );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn three_workers_answer_lubm_with_a_third_each() {
+    let cluster = Cluster::new(3, 3).started();
+    let server = cluster.server();
+    // The build for tests takes minutes over ten universities, so `benches/run cluster` checks those.
+    lubm::load(&server, &(lubm::ontology() + &lubm::ONE.data()));
+    lubm::ONE.check(&server);
+    let sizes: Vec<f64> = server.stats()["shards"]
+        .as_array()
+        .expect("a list")
+        .iter()
+        .filter_map(serde_json::Value::as_f64)
+        .collect();
+    assert!(
+        sizes.len() == 3
+            && sizes.iter().all(|size| (0.3..0.37).contains(&(size / sizes.iter().sum::<f64>()))),
+        "{sizes:?}"
+    );
+}
