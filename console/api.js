@@ -23,7 +23,7 @@ let asking;
 
 /** @type {(reason: string) => Promise<void>} */
 function askForToken(reason) {
-  asking = asking || new Promise((resolve, reject) => {
+  asking = asking || new Promise((/** @type {(value: void) => void} */ resolve, reject) => {
     const input = el("input", { type: "password", required: true, autofocus: true });
     const accept = () => {
       sessionStorage.setItem("token", input.value.trim());

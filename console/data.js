@@ -21,6 +21,7 @@ export function dataView() {
   /** @type {File[]} */
   let files = [];
   const [output, chosen, progress] = [el("div", "stack"), el("div", "row"), el("progress", { hidden: true, ariaLabel: "Upload" })];
+  /** @type {HTMLInputElement} */
   const picker = el("input", { type: "file", multiple: true, hidden: true, onchange: () => choose([...(picker.files || [])]) });
   const action = choice({ data: "Add the triples", "data/delete": "Remove the triples" });
   const graph = el("input", { placeholder: "the default graph", spellcheck: false });
@@ -36,7 +37,10 @@ export function dataView() {
     fill(output);
   }
 
-  /** @param {boolean} isPreview */
+  /**
+   * @param {boolean} isPreview
+   * @returns {unknown}
+   */
   function submit(isPreview) {
     if (files.length === 0 && !editor.text.trim()) return fill(output, failure("Choose a file or type some triples first."));
     if (!/^\s*(<\?xml|<rdf|[{[]\s*["{])/.test(editor.text)) editor.text = [...missingPrefixes(editor.text), editor.text].join("\n");

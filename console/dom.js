@@ -79,6 +79,7 @@ export async function show(place, work, describe = failure) {
 
 /** @type {(title: string, className: string, ...children: Child[]) => HTMLDialogElement} */
 export function dialog(title, className, ...children) {
+  /** @type {HTMLDialogElement} */
   const box = el("dialog", { className, ariaLabel: title, onclose: () => box.remove() });
   document.body.append(fill(box, card("", el("div", "row", el("h2", "", title), button("Close", () => box.close())), ...children)));
   window.addEventListener("hashchange", () => box.close(), { once: true });

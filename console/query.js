@@ -83,6 +83,7 @@ export function queryView() {
   const strategy = choice({ auto: "Automatic", materialized: "Materialised", magic: "Magic sets", tabling: "Tabling" });
   const options = () => ({ facts: facts.value, strategy: strategy.value });
 
+  /** @returns {unknown} */
   function run() {
     const text = (editor.text = withPrefixes(editor.text));
     if (/^(\s|#.*\n|(PREFIX|BASE)[^<]*<[^>]*>)*(INSERT|DELETE|WITH|CLEAR|DROP|CREATE|ADD|COPY|MOVE|LOAD)\b/i.test(text)) {

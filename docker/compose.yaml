@@ -1,5 +1,4 @@
 # docs/docker.md describes the services and their variables.
-name: ponens
 
 x-image: &image
   image: ponens

@@ -17,7 +17,7 @@
 //! # Ok::<(), ponens::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 // Each module imports only from those above it.

@@ -15,7 +15,9 @@ def measure(inputs: Inputs, workers: int, shares: list[bytes]) -> list[int]:
     engine: Command = ["--engine", "differential", "--workers", ",".join(addresses)] if workers else []
     with ExitStack() as stack:
         worker: Command = ["ponens", "worker", "--peers", ",".join(peers)]
-        processes = [stack.enter_context(started([*worker, "--index", str(n), "--listen", addresses[n]])) for n in range(workers)]
+        processes = [
+            stack.enter_context(started([*worker, "--index", str(n), "--listen", addresses[n]])) for n in range(workers)
+        ]
         client, process = stack.enter_context(server(["ponens", "serve", inputs.files[0], *engine, "--listen"]))
         writes = [("/data", (inputs.work / "lubm10.nt").read_bytes())]
         writes += [(path, share) for share in shares for path in ["/data/delete", "/data"]]
@@ -25,10 +27,18 @@ def measure(inputs: Inputs, workers: int, shares: list[bytes]) -> list[int]:
             sizes.append(client.json("GET", "/stats")["inferred"])
             memory = memory or " + ".join(f"{resident_bytes(one) / MEGABYTE:.0f}" for one in [process, *processes])
         for query in sorted((inputs.lubm / "queries").iterdir()):
-            sizes.append(len(client.json("POST", "/sparql", query.read_bytes(), "application/sparql-query")["results"]["bindings"]))
+            sizes.append(
+                len(
+                    client.json("POST", "/sparql", query.read_bytes(), "application/sparql-query")["results"][
+                        "bindings"
+                    ]
+                )
+            )
         shards = client.json("GET", "/stats").get("shards", "")
     updates = [" / ".join(times[at : at + 2]) for at in range(1, len(times), 2)]
-    print(" | ".join([f"{workers} workers" if workers else "native", times[0], *updates, memory, str(shards)]), flush=True)
+    print(
+        " | ".join([f"{workers} workers" if workers else "native", times[0], *updates, memory, str(shards)]), flush=True
+    )
     return sizes
 
 

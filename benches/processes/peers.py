@@ -62,9 +62,15 @@ def queries(inputs: Inputs) -> None:
             ours, theirs = ask(ponens, "/sparql", file.read_bytes()), ask(oxigraph, "/query", file.read_bytes())
             assert ours[0] == theirs[0], file
             times.append((ours[1], theirs[1]))
-            report(f"  {file.stem}", f"Ponens {ours[1] * 1e3:.2f} ms, Oxigraph {theirs[1] * 1e3:.2f} ms", ours[1] <= theirs[1])
+            report(
+                f"  {file.stem}",
+                f"Ponens {ours[1] * 1e3:.2f} ms, Oxigraph {theirs[1] * 1e3:.2f} ms",
+                ours[1] <= theirs[1],
+            )
         mine, other = (sum(side) for side in zip(*times, strict=True))
-        figures = f"Ponens {mine * 1e3:.0f} ms, Oxigraph {other * 1e3:.0f} ms, {other / mine:.1f} times as fast, at least 5"
+        figures = (
+            f"Ponens {mine * 1e3:.0f} ms, Oxigraph {other * 1e3:.0f} ms, {other / mine:.1f} times as fast, at least 5"
+        )
         report("the 14 queries over HTTP", figures, other / mine >= 5)
 
         assert ask(ponens, "/sparql", LOOKUP.encode())[0] == ask(oxigraph, "/query", LOOKUP.encode())[0]

@@ -18,7 +18,11 @@ def memory(inputs: Inputs) -> None:
         time.sleep(3)
         stats, resident = client.json("GET", "/stats"), resident_bytes(process)
         each = resident / (stats["asserted"] + stats["inferred"])
-        report("memory at rest on LUBM(10)", f"{resident / MEGABYTE:.0f} MB resident, {each:.1f} bytes a triple, at most 40", each <= 40)
+        report(
+            "memory at rest on LUBM(10)",
+            f"{resident / MEGABYTE:.0f} MB resident, {each:.1f} bytes a triple, at most 40",
+            each <= 40,
+        )
 
 
 def seconds_to_serve(arguments: Command) -> tuple[float, int]:
@@ -45,7 +49,11 @@ def growth(inputs: Inputs) -> None:
             runs.append(run(["ponens", "reason", inputs.files[0], file.name, "--count"], repeats=3))
     small, large = runs
     data = json.loads(large.output)["asserted"] / json.loads(small.output)["asserted"]
-    what, slower, larger = f"LUBM(100), {data:.1f} times the triples of LUBM(10)", large.seconds / small.seconds, large.peak_bytes / small.peak_bytes
+    what, slower, larger = (
+        f"LUBM(100), {data:.1f} times the triples of LUBM(10)",
+        large.seconds / small.seconds,
+        large.peak_bytes / small.peak_bytes,
+    )
     report(what, f"{large.seconds:.1f} s, {slower:.1f} times the time, at most 12", slower <= 12)
     report("  peak memory", f"{large.peak_bytes / MEGABYTE:.0f} MB, {larger:.1f} times, at most 11", larger <= 11)
 
@@ -85,5 +93,6 @@ def soak(inputs: Inputs) -> None:
         reads = []
         while not bulk.done():
             reads.append(client.timed("/sparql", b"ASK { ?s ?p ?o }", "application/sparql-query")[1])
-        figures = f"{len(reads)} in {bulk.result()[1]:.1f} s, median {statistics.median(reads) * 1e3:.2f} ms, slowest {max(reads) * 1e3:.0f} ms"
+        times = f"median {statistics.median(reads) * 1e3:.2f} ms, slowest {max(reads) * 1e3:.0f} ms"
+        figures = f"{len(reads)} in {bulk.result()[1]:.1f} s, {times}"
         report("reads during a bulk load", figures, max(reads) < bulk.result()[1] / 4)

@@ -5,6 +5,7 @@ mod files;
 mod load;
 mod logs;
 mod lubm;
+mod memory;
 mod reason;
 mod serve;
 

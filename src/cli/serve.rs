@@ -83,6 +83,7 @@ fn origin(text: &str) -> Result<String> {
 pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { mut paths, listen, data, logs, reasoning, access, limits } = arguments;
     logs.start();
+    super::memory::keep_lean();
     // Before loading, so that a port in use does not cost a load.
     let listener = super::bind(&listen)?;
     let address = listener.local_addr()?;

@@ -88,7 +88,9 @@ impl Session {
                     .map_err(Error::input)?;
                 allocators
                     .into_iter()
-                    .map(|allocator| Shard::start(allocator, ()).map(Link::Thread))
+                    .map(|allocator| {
+                        Shard::start(allocator, Default::default(), ()).map(Link::Thread)
+                    })
                     .collect::<io::Result<_>>()?
             }
             Workers::Processes(addresses, secret) => Self::join(id, addresses, *secret)?,

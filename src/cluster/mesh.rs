@@ -3,12 +3,15 @@
 //! Its own connector waits for ever and takes any caller, so it could not start again after a failure.
 
 use super::shard::Shard;
+use super::socket::Socket;
 use super::wire::{SILENCE, dial, watch};
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
+use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::{AllocatorBuilder, Hooks};
 
 pub struct Mesh {
@@ -18,25 +21,33 @@ pub struct Mesh {
     pub listener: TcpListener,
 }
 
-/// Closes the sockets, so that `timely`'s threads end even if a peer has stopped answering.
-struct Closer(Vec<TcpStream>);
+/// Outlives the worker. It closes the sockets, so that `timely`'s threads end even if a peer has
+/// stopped answering.
+struct Closer(Vec<Socket>);
 
 impl Drop for Closer {
     fn drop(&mut self) {
-        self.0.iter().for_each(|socket| drop(socket.shutdown(Shutdown::Both)));
+        for socket in &self.0 {
+            socket.worker_is_gone.get_or_init(|| ());
+            drop(socket.shutdown(Shutdown::Both));
+        }
     }
 }
 
 impl Mesh {
     pub fn join(&self, session: u64) -> io::Result<Shard> {
-        let sockets = self.sockets(session)?;
+        let (stop, gone): (Arc<_>, Arc<_>) = Default::default();
+        let wrap =
+            |stream| Socket { stream, stop: Arc::clone(&stop), worker_is_gone: Arc::clone(&gone) };
+        let sockets: Vec<_> =
+            self.sockets(session)?.into_iter().map(|peer| peer.map(wrap)).collect();
         let closer =
-            Closer(sockets.iter().flatten().map(TcpStream::try_clone).collect::<io::Result<_>>()?);
+            Closer(sockets.iter().flatten().map(Socket::try_clone).collect::<io::Result<_>>()?);
         let hooks = Hooks::default();
         let threads = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
         let (mut allocators, guard) =
             initialize_networking_from_sockets(threads, sockets, self.index, 1, hooks)?;
-        Shard::start(AllocatorBuilder::Tcp(allocators.remove(0)), (closer, guard))
+        Shard::start(AllocatorBuilder::Tcp(allocators.remove(0)), stop, (closer, guard))
     }
 
     /// Each worker calls those before it, and says which session and which worker it is.

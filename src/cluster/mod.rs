@@ -15,6 +15,7 @@ mod plan;
 mod render;
 mod router;
 mod shard;
+mod socket;
 mod stepper;
 mod wire;
 mod worker;

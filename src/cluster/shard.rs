@@ -8,7 +8,6 @@ use crate::terms::Map;
 use crate::threads::{STACK, Threads};
 use parking_lot::{Mutex, RwLock};
 use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::thread::Thread;
@@ -24,10 +23,9 @@ pub struct Snapshot {
 
 type Order = (Box<Step>, mpsc::Sender<Reply>);
 
-#[derive(Default)]
 struct Shared {
     snapshots: RwLock<Map<u64, Snapshot>>,
-    stop: AtomicBool,
+    stop: Arc<AtomicBool>,
 }
 
 pub struct Shard {
@@ -40,8 +38,13 @@ pub const MESH_BROKEN: &str = "it has lost its connection to another worker";
 
 impl Shard {
     /// `mesh` is dropped when the thread ends.
-    pub fn start(allocator: AllocatorBuilder, mesh: impl Any + Send) -> std::io::Result<Self> {
-        let (shared, (orders, inbox)) = (Arc::<Shared>::default(), mpsc::channel::<Order>());
+    pub fn start(
+        allocator: AllocatorBuilder,
+        stop: Arc<AtomicBool>,
+        mesh: impl Any + Send,
+    ) -> std::io::Result<Self> {
+        let shared = Arc::new(Shared { snapshots: RwLock::default(), stop });
+        let (orders, inbox) = mpsc::channel::<Order>();
         let (own, inbox) = (shared.clone(), Mutex::new(Some(inbox)));
         let guards = initialize_from(vec![allocator], Box::new(mesh), move |allocator| {
             if let Some(inbox) = inbox.lock().take() {
@@ -123,21 +126,12 @@ impl Drop for Shard {
 impl Shared {
     fn work(&self, mut worker: Worker, inbox: mpsc::Receiver<Order>) {
         let mut stepper = Stepper::default();
-        // `timely` tells of a broken connection by panicking, and may do so again in its destructors.
-        drop(catch_unwind(AssertUnwindSafe(|| {
-            while !self.stop.load(Relaxed) {
-                match inbox.try_recv() {
-                    Ok((step, reply)) => {
-                        drop(reply.send(self.step(*step, &mut stepper, &mut worker)))
-                    }
-                    Err(_) => _ = worker.step_or_park(Some(NAP)),
-                }
+        while !self.stop.load(Relaxed) {
+            match inbox.try_recv() {
+                Ok((step, reply)) => drop(reply.send(self.step(*step, &mut stepper, &mut worker))),
+                Err(_) => _ = worker.step_or_park(Some(NAP)),
             }
-        })));
-        self.stop.store(true, Relaxed);
-        drop(inbox);
-        drop(catch_unwind(AssertUnwindSafe(|| drop(stepper))));
-        drop(catch_unwind(AssertUnwindSafe(|| drop(worker))));
+        }
     }
 
     fn step(&self, mut step: Step, stepper: &mut Stepper, worker: &mut Worker) -> Reply {

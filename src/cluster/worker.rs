@@ -52,7 +52,7 @@ pub fn serve(
     Ok(())
 }
 
-/// A peer's death is routine here, although `timely` tells of it by panicking.
+/// A peer's death is routine here, although `timely`'s network threads tell of it by panicking.
 fn quieten_broken_connections() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -75,16 +75,18 @@ impl Process {
                         reply
                     },
                 ),
-                (session, request) => match Some(self.session.lock().clone())
-                    .filter(|current| current.0 == session)
-                    .and_then(|current| current.1.upgrade())
-                {
+                (session, request) => match self.shard(session) {
                     Some(shard) => answer(shard, request, &mut connection)?,
                     None => Reply::Failed("it has left this server's session".into()),
                 },
             };
             connection.send(&reply)?;
         }
+    }
+
+    fn shard(&self, session: u64) -> Option<Arc<Shard>> {
+        let current = self.session.lock();
+        current.1.upgrade().filter(|_| current.0 == session)
     }
 
     fn join(&self, session: u64) -> io::Result<(Arc<Shard>, Reply)> {

@@ -57,7 +57,7 @@ impl Snapshot {
     /// order of its variables, `None` where unbound, and those of a `CONSTRUCT` or `DESCRIBE` as
     /// subject, predicate and object. An `ASK` gives one empty row if true, and none if false.
     pub fn query(&self, query: &str) -> Result<Vec<Vec<Option<String>>>> {
-        let (query, mut rows) = (sparql::parse_query(query, None)?, Collected(Vec::new()));
+        let (query, mut rows) = (sparql::parse_query(query, || None)?, Collected(Vec::new()));
         self.read(&self.options(), |reader| {
             sparql::evaluate(&query, reader.request(None), &mut rows)
         })?;

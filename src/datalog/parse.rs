@@ -44,13 +44,13 @@ pub fn parse(source: Source<'_>, terms: &Terms) -> Result<Vec<Rule>> {
             continue;
         } else if at_sign && parser.lexer.eat_keyword("rule") {
             label = Some(parser.label()?);
-        } else if at_sign && parser.lexer.eat_keyword("include") {
+        } else if at_sign && source.is_built_in && parser.lexer.eat_keyword("include") {
             let missing =
                 parser.lexer.expected("the name of a file in rulesets/ that can be included");
             let text = rulesets::included(parser.label()?).ok_or(missing)?;
             rules.extend(parse(Source { text, ..source }, terms)?);
         } else {
-            if at_sign && !parser.lexer.eat_keyword("ambient") {
+            if at_sign && !(source.is_built_in && parser.lexer.eat_keyword("ambient")) {
                 return Err(parser.lexer.expected("@prefix, @base or @rule"));
             }
             count += 1;
@@ -155,7 +155,7 @@ impl<'a> Parser<'a> {
             rule.body.conditions.push(self.negation()?);
         } else if self.lexer.eat_keyword("aggregate") {
             rule.aggregates.push(self.aggregate()?);
-        } else if !self.is_call() && rule.each.is_none() && self.lexer.eat_keyword("each") {
+        } else if self.is_built_in && rule.each.is_none() && self.lexer.eat_keyword("each") {
             rule.each = Some(self.each()?);
         } else {
             self.simple_formula(&mut rule.body)?;

@@ -208,10 +208,15 @@ impl<'a> Run<'a> {
                 .into_iter()
                 .find(|&other| other != END && other != goal)
         };
+        // A goal that runs no rule depends on all that the goal which serves it has read.
         if let Some(subsumer) = generalisations(&pattern).find_map(subsumer) {
+            self.reads.insert((self.goals[subsumer as usize].pattern.relation, pattern.relation));
             return self.calls.push((goal, subsumer));
         }
         if self.known.has(&pattern, mode) {
+            if self.known.has(&Fact { relation: NONE, row: pattern.row }, mode) {
+                self.reads.insert((NONE, pattern.relation));
+            }
             return;
         }
         if let Some(gate) = self.catalog.gates.get(&pattern.relation) {

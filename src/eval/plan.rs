@@ -6,7 +6,6 @@
 use crate::datalog::{Arg, Atom, Body, Condition, Expr, Var};
 use crate::store::{Order, Relation};
 use crate::terms::Map;
-use crate::terms::vocabulary::TYPE;
 use parking_lot::Mutex;
 use std::sync::{Arc, OnceLock};
 
@@ -207,12 +206,12 @@ impl Plan {
         {
             return vec![lookup];
         }
-        // Matching the seed's predicate or class against the schema first specialises the clause
-        // once for a whole run of new facts.
-        let keys: Vec<Var> = seed.iter().flat_map(|&seed| keys(&atoms[seed])).collect();
+        // An atom that is smaller than the seed goes first and selects from it. If it is of the schema,
+        // that specialises the clause once for a whole run of new facts.
         let is_near = |atom: &Atom| {
             atom.vars().any(|var| bound[var])
-                || atom.relation.var().is_none() && keys.iter().any(|&key| atom.has(key))
+                || atom.relation.var().is_none()
+                    && seed.is_some_and(|seed| atoms[seed].vars().any(|var| atom.has(var)))
         };
         let near: Vec<usize> = seed
             .into_iter()
@@ -259,14 +258,6 @@ fn flags(width: usize, vars: impl IntoIterator<Item = Var>) -> Vec<bool> {
     let mut flags = vec![false; width];
     vars.into_iter().for_each(|var| flags[var] = true);
     flags
-}
-
-/// The variables that stand for the atom's predicate or class.
-fn keys(atom: &Atom) -> impl Iterator<Item = Var> {
-    atom.relation
-        .var()
-        .or(atom.args[1].var().filter(|_| atom.relation == Arg::Const(TYPE)))
-        .into_iter()
 }
 
 fn wide_scan(args: &[Arg], mut bound: Vec<bool>) -> Scan {

@@ -18,5 +18,6 @@ pub use decode::{decompress, read_text, too_large};
 pub use document::{Document, Graphs, fresh_blank};
 pub use format::Format;
 pub use read::{ReadOptions, read};
+pub use scanner::plain_iri;
 pub use term_syntax::Lexer;
 pub use write::{RdfWriter, push_json_string};

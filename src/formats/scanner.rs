@@ -103,7 +103,8 @@ fn is_plain(token: &str) -> bool {
     suffix_is_plain && !text.contains('\\')
 }
 
-fn plain_iri(token: &str) -> Option<&str> {
+/// The IRI between the angle brackets, if it is valid and absolute.
+pub fn plain_iri(token: &str) -> Option<&str> {
     let iri = token.strip_prefix('<')?.strip_suffix('>')?;
     (is_simple_web_address(iri) || Iri::parse(iri).is_ok()).then_some(iri)
 }

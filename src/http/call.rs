@@ -173,10 +173,8 @@ impl Call {
 
     /// The headers of every reply that answers from one version.
     pub fn stamp(&self, snapshot: &Snapshot, reply: &mut Reply) {
+        let micros = self.started.elapsed().as_micros() as u64;
         reply.header("ponens-version", snapshot.version());
-        reply.header(
-            "server-timing",
-            format!("total;dur={:.3}", self.started.elapsed().as_secs_f64() * 1e3),
-        );
+        reply.header("server-timing", format!("total;dur={}.{:03}", micros / 1000, micros % 1000));
     }
 }

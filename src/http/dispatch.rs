@@ -5,6 +5,7 @@
 
 use super::body::{BodyReader, PATIENCE};
 use super::call::Call;
+use super::metrics::Series;
 use super::params::Params;
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
@@ -34,7 +35,12 @@ impl Drop for CancelOnDrop {
     }
 }
 
-pub async fn dispatch(app: Arc<App>, route: &'static Route, request: Request) -> Response {
+pub async fn dispatch(
+    app: Arc<App>,
+    route: &'static Route,
+    series: Arc<Series>,
+    request: Request,
+) -> Response {
     let (started, from_script) = (
         Instant::now(),
         request.headers().get("sec-fetch-dest").is_some_and(|value| value == "empty"),
@@ -56,7 +62,7 @@ pub async fn dispatch(app: Arc<App>, route: &'static Route, request: Request) ->
     response
         .headers_mut()
         .insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    app.metrics.record(route, response.status(), started.elapsed());
+    app.metrics.record(route, &series, response.status(), started.elapsed());
     tracing::debug!(method = %route.method, route = route.path, status = response.status().as_u16(), micros = started.elapsed().as_micros() as u64, "request");
     response
 }

@@ -7,15 +7,24 @@ use super::routes::Route;
 use super::status::resident_bytes;
 use axum::http::StatusCode;
 use prometheus::{
-    Encoder, HistogramOpts, HistogramVec, IntCounterVec, IntGauge, Opts, Registry, TextEncoder,
+    Encoder, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, Opts,
+    Registry, TextEncoder,
 };
 use std::io;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 pub struct Metrics {
     registry: Registry,
     requests: IntCounterVec,
     durations: HistogramVec,
+}
+
+/// One route's usual series, which spares its requests the search by labels.
+#[derive(Default)]
+pub struct Series {
+    successes: OnceLock<IntCounter>,
+    durations: OnceLock<Histogram>,
 }
 
 impl Metrics {
@@ -41,13 +50,17 @@ impl Metrics {
         build().map_err(io::Error::other::<prometheus::Error>)
     }
 
-    pub fn record(&self, route: &Route, status: StatusCode, elapsed: Duration) {
-        self.requests
-            .with_label_values(&[route.method.as_str(), route.path, status.as_str()])
-            .inc();
-        self.durations
-            .with_label_values(&[route.method.as_str(), route.path])
-            .observe(elapsed.as_secs_f64());
+    pub fn record(&self, route: &Route, series: &Series, status: StatusCode, elapsed: Duration) {
+        let (method, path) = (route.method.as_str(), route.path);
+        let counter = || self.requests.with_label_values(&[method, path, status.as_str()]);
+        if status == StatusCode::OK {
+            series.successes.get_or_init(counter).inc()
+        } else {
+            counter().inc()
+        }
+        let durations =
+            series.durations.get_or_init(|| self.durations.with_label_values(&[method, path]));
+        durations.observe(elapsed.as_secs_f64());
     }
 }
 

@@ -107,6 +107,17 @@ fn media_types(format: &str) -> Vec<&str> {
 /// The offer that `Accept` weighs highest, and the type to send it as. Between equals, a type that is
 /// named beats a wildcard, and then the earlier offer wins.
 pub fn choose<T: Copy>(call: &Call, offers: &[Offer<T>]) -> Outcome<(T, &'static str)> {
+    let accepted =
+        call.head.headers.get(header::ACCEPT).map_or(&b"*/*"[..], |value| value.as_bytes());
+    // Most programs ask for just the first offer, or for anything.
+    if let Some((offer, [name, ..])) = offers.first()
+        && call.head.headers.get_all(header::ACCEPT).iter().nth(1).is_none()
+        && (accepted == name.as_bytes()
+            || accepted == b"*/*"
+                && call.params.all("format").chain(call.params.all("output")).next().is_none())
+    {
+        return Ok((*offer, name));
+    }
     let values = call
         .head
         .headers

@@ -11,6 +11,30 @@ const SAFEGUARDS: [&str; 2] = ["dry-run", "require-consistent"];
 #[derive(Default)]
 pub struct Params(Vec<(String, String)>);
 
+/// Undoes a form's escapes. A `%` that starts none stands for itself.
+fn decode(mut encoded: &[u8]) -> Outcome<String> {
+    let (mut bytes, digit) =
+        (Vec::with_capacity(encoded.len()), |byte: &u8| char::from(*byte).to_digit(16));
+    while let Some((&byte, rest)) = encoded.split_first() {
+        encoded = rest;
+        if let (b'%', [high, low, rest @ ..]) = (byte, rest)
+            && let (Some(high), Some(low)) = (digit(high), digit(low))
+        {
+            bytes.push((high << 4 | low) as u8);
+            encoded = rest;
+        } else {
+            bytes.push(if byte == b'+' { b' ' } else { byte });
+        }
+    }
+    String::from_utf8(bytes).map_err(|_| {
+        Problem::bad_request("a parameter is not UTF-8 once its percent escapes are decoded")
+    })
+}
+
+fn letters(name: &str) -> impl Iterator<Item = u8> {
+    name.bytes().filter(|byte| !b"-_".contains(byte)).map(|byte| byte.to_ascii_lowercase())
+}
+
 impl Params {
     pub fn of(query: &str) -> Outcome<Self> {
         let mut params = Self::default();
@@ -19,26 +43,14 @@ impl Params {
 
     /// Adds the parameters of a URL's query or of a form.
     pub fn extend(&mut self, encoded: &[u8]) -> Outcome {
-        let decode = |part: &[u8]| {
-            let spaced: Vec<u8> =
-                part.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect();
-            let decoded = percent_encoding::percent_decode(&spaced).decode_utf8().map(String::from);
-            decoded.map_err(|_| {
-                Problem::bad_request(
-                    "a parameter is not UTF-8 once its percent escapes are decoded",
-                )
-            })
-        };
         for pair in encoded.split(|&byte| byte == b'&').filter(|pair| !pair.is_empty()) {
             let mut parts = pair.splitn(2, |&byte| byte == b'=');
             let (name, value) = (
                 decode(parts.next().unwrap_or_default())?,
                 decode(parts.next().unwrap_or_default())?,
             );
-            let letters = |name: &'_ str| name.replace(['-', '_'], "").to_lowercase();
-            if let Some(meant) = SAFEGUARDS
-                .iter()
-                .find(|&&known| name.len() > 5 && known != name && letters(known) == letters(&name))
+            if let Some(meant) =
+                SAFEGUARDS.iter().find(|&&known| known != name && letters(known).eq(letters(&name)))
             {
                 return Err(Problem::bad_request(format!(
                     "there is no parameter {name:?}; write {meant}"

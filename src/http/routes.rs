@@ -84,9 +84,11 @@ pub fn router(app: &Arc<App>) -> Router {
         .iter()
         .filter_map(|route| Some((route, MethodFilter::try_from(route.method.clone()).ok()?)))
     {
-        let app = app.clone();
-        router = router
-            .route(route.path, on(method, move |request: Request| dispatch(app, route, request)));
+        let (app, series) = (app.clone(), Arc::default());
+        router = router.route(
+            route.path,
+            on(method, move |request: Request| dispatch(app, route, series, request)),
+        );
     }
     let compression = CompressionLayer::new()
         .quality(CompressionLevel::Fastest)

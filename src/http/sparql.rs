@@ -13,6 +13,7 @@ use oxrdf::NamedNode;
 use sparesults::QueryResultsFormat;
 use spargebra::Query;
 use spargebra::algebra::QueryDataset;
+use std::borrow::Cow;
 
 const SOLUTIONS: [Offer<ResultFormat>; 4] = [
     (
@@ -32,7 +33,7 @@ const SOLUTIONS: [Offer<ResultFormat>; 4] = [
 
 pub fn handle(call: &mut Call, reply: &mut Reply) -> Outcome {
     let is_post = call.head.method == Method::POST;
-    let (mut queries, mut updates) = (Vec::new(), Vec::new());
+    let (mut queries, mut updates): (Vec<Cow<str>>, _) = (Vec::new(), Vec::new());
     if is_post {
         let media_type = MediaType::of_body(&call.head.headers);
         let unsupported =
@@ -44,7 +45,7 @@ pub fn handle(call: &mut Call, reply: &mut Reply) -> Outcome {
             return unsupported("the SPARQL protocol takes UTF-8, not UTF-16".into());
         }
         match media_type.name.clone().as_str() {
-            "application/sparql-query" => queries.push(call.text()?),
+            "application/sparql-query" => queries.push(call.text()?.into()),
             "application/sparql-update" => {
                 call.admit_write()?;
                 updates.push(call.text()?);
@@ -61,7 +62,7 @@ pub fn handle(call: &mut Call, reply: &mut Reply) -> Outcome {
             }
         }
     }
-    queries.extend(call.params.all("query").map(String::from));
+    queries.extend(call.params.all("query").map(Cow::from));
     updates.extend(call.params.all("update").map(String::from));
     match (&queries[..], &updates[..]) {
         ([text], []) => query(call, text, reply),
@@ -100,7 +101,8 @@ fn dataset(call: &Call, default: &str, named: &str) -> Outcome<Option<QueryDatas
 }
 
 fn query(call: &Call, text: &str, reply: &mut Reply) -> Outcome {
-    let query = parse_query(text, Some(&call.base()?))?;
+    let base = call.params.get("base")?;
+    let query = parse_query(text, || Some(base.map_or_else(|| call.url(), String::from)))?;
     let (dataset, options) =
         (dataset(call, "default-graph-uri", "named-graph-uri")?, call.read_options()?);
     let (format, media_type) =

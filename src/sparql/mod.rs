@@ -8,6 +8,7 @@ mod modify;
 mod operator;
 mod parse;
 mod paths;
+mod plain;
 mod results;
 mod run;
 mod survey;

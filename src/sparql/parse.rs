@@ -14,6 +14,8 @@ use std::borrow::Cow;
 /// The most patterns, operators and function calls that one query may run.
 pub const MOST_PARTS: usize = 5000;
 
+const LEAST_STACK: usize = 256 << 10;
+
 /// A syntax tree, which may be too deep to walk or drop on the caller's stack.
 pub struct Parsed<T> {
     tree: Option<T>,
@@ -38,8 +40,12 @@ impl<T> Drop for Parsed<T> {
     }
 }
 
-pub fn parse_query(text: &str, base: Option<&str>) -> Result<Parsed<Query>> {
-    parse(text, base, SparqlParser::parse_query)
+/// A plain query has no use for a base, so that is worked out only for the others.
+pub fn parse_query(text: &str, base: impl FnOnce() -> Option<String>) -> Result<Parsed<Query>> {
+    match super::plain::parse(text) {
+        None => parse(text, base().as_deref(), SparqlParser::parse_query),
+        tree => Ok(Parsed { tree, stack: LEAST_STACK, transfers: None, star: None }),
+    }
 }
 
 pub fn parse_update(text: &str, base: Option<&str>) -> Result<Parsed<Update>> {
@@ -58,7 +64,7 @@ fn parse<T>(
     let survey = Survey::of(text, is_long)?;
     let safe = survey.safe();
     let depth = if is_long { DEEPEST } else { marks };
-    let stack = (256 << 10)
+    let stack = LEAST_STACK
         + depth * (24 << 10)
         + marks.min(MOST_MARKS) * 1024
         + (text.len() / 4).min(MOST_PARTS) * (8 << 10);

@@ -7,7 +7,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-const LEAF: usize = 256;
+/// With the two counts of its `Arc`, a full leaf of pairs fills a 2 KiB block of the allocator.
+const LEAF: usize = 254;
 const FANOUT: usize = 32;
 
 #[derive(Clone)]

@@ -176,3 +176,17 @@ fn the_lubm_queries_have_their_answers() {
             .for_each(|strategy| lubm::ONE.check_answers(&server, &[("strategy", strategy)]));
     }
 }
+
+#[test]
+fn a_table_that_a_wider_goal_served_is_not_stale_after_a_write() {
+    // The goal on :near is subsumed while the wider one runs, or served by its completed table.
+    for asked in [&[":a ? ?"][..], &[":a ? ?", ":b :via ?"]] {
+        let server = Server::start(&["--reasoning", "on-demand", "--ruleset", "none"]);
+        let rules = ":near[?x, ?y] :- :link[?x, ?y] . :far[?x, ?y] :- :near[?x, ?y] . :via[:b, ?y] :- :near[:a, ?y] .";
+        server.put_rules("r", rules).ok();
+        server.insert(":a :other :c .");
+        asked.iter().for_each(|pattern| _ = ask(&server, pattern, "tabling"));
+        server.insert(":a :link :c .");
+        assert_eq!([":a :near ?", ":b :via ?"].map(|goal| ask(&server, goal, "tabling").0), [1, 1]);
+    }
+}

@@ -104,13 +104,8 @@ fn w3c_profile_rl() {
     run_suite("w3c-profile-rl", "owl2rl-full", by_query, &BEYOND_THE_RULES).finish(68, 16);
 }
 
-const OTHER_SEMANTICS: [(&str, &str); 2] = [
-    (
-        "datatypes-intensional-xsd-integer-string-incompatible",
-        "no entailment pattern compares the value spaces of datatypes",
-    ),
-    ("datatypes-non-well-formed-literal-1", "it needs xsd:integer not to be recognised"),
-];
+const OTHER_SEMANTICS: [(&str, &str); 1] =
+    [("datatypes-non-well-formed-literal-1", "it needs xsd:integer not to be recognised")];
 
 /// Whether the graph follows, where a blank node may stand for a literal, and a literal for its value.
 fn entails(server: &Server, graph: &Graph, by_value: bool) -> bool {

@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def binary():
     path = Path(os.environ.get("PONENS", ROOT / "target/debug/ponens"))
     if not path.exists():

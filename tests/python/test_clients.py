@@ -59,4 +59,6 @@ def test_curl(serve, tmp_path):
         assert json.loads(curl(*upload, f"{url}/data"))["asserted"]["added"] == 2
     assert curl("--compressed", f"{url}/triples?p=a&o={EX.Animal}").startswith(f"<{EX.tom}>")
     curl("--data-urlencode", f"update=DELETE DATA {{ <{EX.tom}> a <{EX.Cat}> }}", f"{url}/sparql")
-    assert curl("-G", "--data-urlencode", f"query={ANIMALS}", "-H", "Accept: text/csv", f"{url}/sparql").split() == ["x"]
+    assert curl("-G", "--data-urlencode", f"query={ANIMALS}", "-H", "Accept: text/csv", f"{url}/sparql").split() == [
+        "x"
+    ]

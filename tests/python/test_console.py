@@ -27,7 +27,9 @@ def page(browser):
     page, faults = browser.new_page(), []
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
-    page.on("console", lambda message: re.search("Content Security|Trusted", message.text) and faults.append(message.text))
+    page.on(
+        "console", lambda message: re.search("Content Security|Trusted", message.text) and faults.append(message.text)
+    )
     page.on("request", lambda request: re.match("(blob:)?http://127.0.0.1:", request.url) or faults.append(request.url))
     yield page
     page.close()
@@ -130,7 +132,10 @@ def test_the_overview_follows_writes_and_proves_violations(serve, page):
 
 def test_markup_stays_text_and_a_script_iri_is_no_link(serve, page):
     url = serve()
-    post(url, f'<javascript:alert(1)> <urn:says> "{MARKUP}" ; <urn:at> <http://example.org/\'onclick=\'alert(1)&lt;b&gt;> .')
+    post(
+        url,
+        f"<javascript:alert(1)> <urn:says> \"{MARKUP}\" ; <urn:at> <http://example.org/'onclick='alert(1)&lt;b&gt;> .",
+    )
     assert "default-src 'none'" in page.goto(f"{url}/#/query").headers["content-security-policy"]
     run_query(page, "SELECT * { ?s ?p ?o }")
     expect(page.get_by_role("table")).to_contain_text(MARKUP)
@@ -171,13 +176,21 @@ def test_a_server_with_a_token_asks_for_it(serve, page):
 def test_no_view_overflows_a_narrow_window(serve, page):
     url = serve(ROOT / "ontologies")
     page.set_viewport_size({"width": 360, "height": 700})
-    for view, text in [("overview", "consistent"), ("query", "Examples"), ("browse?term=ex:alice", "About it"), ("data", "Drop"), ("rules", "Built in")]:
+    for view, text in [
+        ("overview", "consistent"),
+        ("query", "Examples"),
+        ("browse?term=ex:alice", "About it"),
+        ("data", "Drop"),
+        ("rules", "Built in"),
+    ]:
         page.goto(f"{url}/#/{view}")
         expect(page.get_by_text(text).first).to_be_visible()
         assert page.locator("html").evaluate("root => root.scrollWidth") <= 360, view
 
 
 def test_every_built_in_rule_has_its_plain_words():
-    rules = {name for file in (ROOT / "rulesets").glob("*.dlog") for name in re.findall(r"@rule (\S+)", file.read_text())}
+    rules = {
+        name for file in (ROOT / "rulesets").glob("*.dlog") for name in re.findall(r"@rule (\S+)", file.read_text())
+    }
     named = set(" ".join(re.findall(r'"(.*)": ', (ROOT / "console/rule-names.js").read_text())).split())
     assert rules - named == {"list", "datatype"}

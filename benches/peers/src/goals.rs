@@ -23,12 +23,33 @@ pub fn compare(shared: &str, lubm: &Lubm) {
     let edges = edges(shared, "facebook_combined.txt");
     let ((pairs, seconds), data) = (ascent_closure(&edges), triples("link", &edges));
     let (options, term) = (Options::new().ruleset(RuleSet::None), |node| format!("<urn:{node}>"));
-    Case { name: "Facebook", options, rules: LINEAR, data: &data, predicate: "<http://example.org/reaches>", pairs, ascent: seconds, term: &term }.run();
+    Case {
+        name: "Facebook",
+        options,
+        rules: LINEAR,
+        data: &data,
+        predicate: "<http://example.org/reaches>",
+        pairs,
+        ascent: seconds,
+        term: &term,
+    }
+    .run();
 
     let ((_, mut pairs), seconds) = ascent(lubm);
-    let (options, term) = (Options::new().ruleset(RuleSet::RhoDf), |number: u32| lubm.terms[number as usize].clone());
+    let (options, term) =
+        (Options::new().ruleset(RuleSet::RhoDf), |number: u32| lubm.terms[number as usize].clone());
     pairs.retain(|&(x, class)| term(x).starts_with('<') && term(class).starts_with('<'));
-    Case { name: "LUBM(10), rhodf", options, rules: "", data: &lubm.text, predicate: "a", pairs, ascent: seconds, term: &term }.run();
+    Case {
+        name: "LUBM(10), rhodf",
+        options,
+        rules: "",
+        data: &lubm.text,
+        predicate: "a",
+        pairs,
+        ascent: seconds,
+        term: &term,
+    }
+    .run();
 }
 
 /// The number of answers, and the seconds. A change of rules empties all tables and warm programs.
@@ -40,26 +61,49 @@ fn ask_cold(database: &Database, strategy: Strategy, [s, p, o]: [Option<&str>; 3
 
 impl Case<'_> {
     fn run(&self) {
-        let database = load(self.options.clone().reasoning(Reasoning::OnDemand), self.rules, self.data).0;
+        let database =
+            load(self.options.clone().reasoning(Reasoning::OnDemand), self.rules, self.data).0;
         let (mut random, holds): (_, HashSet<_>) = (Rng::with_seed(1), self.pairs.iter().collect());
         let mut any = || self.pairs[random.usize(..self.pairs.len())];
         let mut goals: Vec<(u32, u32)> = (0..50).map(|_| any()).collect();
-        goals.extend(std::iter::repeat_with(|| (any().0, any().1)).filter(|goal| !holds.contains(goal)).take(50));
+        goals.extend(
+            std::iter::repeat_with(|| (any().0, any().1))
+                .filter(|goal| !holds.contains(goal))
+                .take(50),
+        );
 
         for (name, strategy) in [("tabling", Strategy::Tabling), ("magic", Strategy::Magic)] {
-            let ask = |s: u32, o: Option<u32>| ask_cold(&database, strategy, [Some(&(self.term)(s)), Some(self.predicate), o.map(self.term).as_deref()]);
+            let ask = |s: u32, o: Option<u32>| {
+                ask_cold(
+                    &database,
+                    strategy,
+                    [Some(&(self.term)(s)), Some(self.predicate), o.map(self.term).as_deref()],
+                )
+            };
             let ground = goals.iter().map(|goal| {
                 let (answers, seconds) = ask(goal.0, Some(goal.1));
                 assert_eq!(answers, usize::from(holds.contains(goal)));
                 seconds
             });
-            report(&format!("{}, ground goal, {name}", self.name), median(ground), "Ascent", self.ascent, (name == "tabling").then_some(1000.0));
+            report(
+                &format!("{}, ground goal, {name}", self.name),
+                median(ground),
+                "Ascent",
+                self.ascent,
+                (name == "tabling").then_some(1000.0),
+            );
             let one_bound = goals.iter().take(25).map(|goal| {
                 let (answers, seconds) = ask(goal.0, None);
                 assert_eq!(answers, self.pairs.iter().filter(|pair| pair.0 == goal.0).count());
                 seconds
             });
-            report(&format!("{}, subject bound, {name}", self.name), median(one_bound), "Ascent", self.ascent, None);
+            report(
+                &format!("{}, subject bound, {name}", self.name),
+                median(one_bound),
+                "Ascent",
+                self.ascent,
+                None,
+            );
         }
         self.none_bound(&database);
     }
@@ -72,15 +116,27 @@ impl Case<'_> {
             let (count, seconds) = time(|| whole.snapshot().query(&query).expect("a count"));
             (count, seconds + report.reasoning.as_secs_f64())
         });
-        for (name, strategy, repeats) in [("auto", Strategy::Auto, 3), ("magic", Strategy::Magic, 3), ("tabling", Strategy::Tabling, 1)] {
+        for (name, strategy, repeats) in [
+            ("auto", Strategy::Auto, 3),
+            ("magic", Strategy::Magic, 3),
+            ("tabling", Strategy::Tabling, 1),
+        ] {
             let times = (0..repeats).map(|_| {
                 ask_cold(database, strategy, [Some("<urn:none>"); 3]);
-                let (count, seconds) = time(|| database.snapshot().with_strategy(strategy).query(&query).expect("a count"));
+                let (count, seconds) = time(|| {
+                    database.snapshot().with_strategy(strategy).query(&query).expect("a count")
+                });
                 assert_eq!(count, runs[0].0);
                 seconds
             });
             let target = (name == "auto").then_some(0.67);
-            report(&format!("{}, none bound, {name}", self.name), median(times), "materialising", median(runs.iter().map(|run| run.1)), target);
+            report(
+                &format!("{}, none bound, {name}", self.name),
+                median(times),
+                "materialising",
+                median(runs.iter().map(|run| run.1)),
+                target,
+            );
         }
     }
 }

@@ -39,15 +39,21 @@ ascent! {
 }
 
 pub fn edges(shared: &str, file: &str) -> Edges {
-    let edge = |line: &str| line.split_once([' ', '\t']).and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
-    let mut edges: Edges = read(&format!("{shared}/graphs/{file}")).lines().filter_map(edge).collect();
+    let edge = |line: &str| {
+        line.split_once([' ', '\t']).and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()))
+    };
+    let mut edges: Edges =
+        read(&format!("{shared}/graphs/{file}")).lines().filter_map(edge).collect();
     edges.sort_unstable();
     edges.dedup();
     edges
 }
 
 pub fn triples(predicate: &str, edges: &Edges) -> String {
-    edges.iter().map(|(from, to)| format!("<urn:{from}> <http://example.org/{predicate}> <urn:{to}> .\n")).collect()
+    edges
+        .iter()
+        .map(|(from, to)| format!("<urn:{from}> <http://example.org/{predicate}> <urn:{to}> .\n"))
+        .collect()
 }
 
 pub fn ascent_closure(edges: &Edges) -> (Edges, f64) {
@@ -70,15 +76,30 @@ fn race(what: &str, target: f64, rules: &str, input: &str, ascent: impl FnMut() 
 }
 
 pub fn compare(shared: &str) {
-    for (file, target) in [("facebook_combined.txt", 5.0), ("rmat1k.tsv", 1.0), ("rand1k.tsv", 1.0)] {
+    for (file, target) in [("facebook_combined.txt", 5.0), ("rmat1k.tsv", 1.0), ("rand1k.tsv", 1.0)]
+    {
         let edges = edges(shared, file);
-        let ascent = || Some(ascent_closure(&edges)).map(|(pairs, seconds)| (pairs.len(), seconds)).unwrap_or_default();
-        race(&format!("linear closure of {file}"), target, LINEAR, &triples("link", &edges), ascent);
+        let ascent = || {
+            Some(ascent_closure(&edges))
+                .map(|(pairs, seconds)| (pairs.len(), seconds))
+                .unwrap_or_default()
+        };
+        race(
+            &format!("linear closure of {file}"),
+            target,
+            LINEAR,
+            &triples("link", &edges),
+            ascent,
+        );
     }
 
     let mut random = fastrand::Rng::with_seed(1);
     let tree: Edges = (1..4000).map(|node| (random.u32(..node), node)).collect();
-    for (name, edges) in [("a random tree", tree), ("rand1k.tsv", edges(shared, "rand1k.tsv")), ("rmat1k.tsv", edges(shared, "rmat1k.tsv"))] {
+    for (name, edges) in [
+        ("a random tree", tree),
+        ("rand1k.tsv", edges(shared, "rand1k.tsv")),
+        ("rmat1k.tsv", edges(shared, "rmat1k.tsv")),
+    ] {
         let rules = include_str!("../../../rulesets/examples/same-generation.dlog");
         race(&format!("same generation of {name}"), 1.0, rules, &triples("link", &edges), || {
             let mut program = SameGeneration { link: edges.clone(), ..SameGeneration::default() };
@@ -89,14 +110,28 @@ pub fn compare(shared: &str) {
 
     // As in a program, most statements stay within one function of a few dozen variables.
     let mut statements = |count: usize| {
-        let near = |_| Some(random.u32(..20_000)).map(|variable| (variable, variable / 40 * 40 + random.u32(..40))).unwrap_or_default();
+        let near = |_| {
+            Some(random.u32(..20_000))
+                .map(|variable| (variable, variable / 40 * 40 + random.u32(..40)))
+                .unwrap_or_default()
+        };
         Vec::from_iter((0..count).map(near).collect::<std::collections::BTreeSet<_>>())
     };
     let (assign, dereference) = (statements(14_000), statements(7_000));
     let input = triples("assign", &assign) + &triples("dereference", &dereference);
-    race("points-to (CSPA) of a random program", 1.0, include_str!("../../../rulesets/examples/points-to.dlog"), &input, || {
-        let mut program = PointsTo { assign: assign.clone(), dereference: dereference.clone(), ..PointsTo::default() };
-        let seconds = time(|| program.run()).1;
-        (program.flow.len() + program.memory_alias.len() + program.value_alias.len(), seconds)
-    });
+    race(
+        "points-to (CSPA) of a random program",
+        1.0,
+        include_str!("../../../rulesets/examples/points-to.dlog"),
+        &input,
+        || {
+            let mut program = PointsTo {
+                assign: assign.clone(),
+                dereference: dereference.clone(),
+                ..PointsTo::default()
+            };
+            let seconds = time(|| program.run()).1;
+            (program.flow.len() + program.memory_alias.len() + program.value_alias.len(), seconds)
+        },
+    );
 }

@@ -54,13 +54,23 @@ fn repeated<T: PartialEq>(runs: usize, run: impl FnMut() -> (T, f64)) -> (T, f64
 
 /// Prints how many times as fast Ponens is, beside how many it should be.
 fn report(what: &str, ours: f64, peer: &str, theirs: f64, target: Option<f64>) {
-    let verdict = target.map(|target| format!(" (at least {target}: {})", if theirs / ours >= target { "met" } else { "MISSED" }));
-    println!("{what}: Ponens {:.3} ms, {peer} {:.3} ms, {:.2} times as fast{}", ours * 1e3, theirs * 1e3, theirs / ours, verdict.unwrap_or_default());
+    let verdict = target.map(|target| {
+        format!(" (at least {target}: {})", if theirs / ours >= target { "met" } else { "MISSED" })
+    });
+    println!(
+        "{what}: Ponens {:.3} ms, {peer} {:.3} ms, {:.2} times as fast{}",
+        ours * 1e3,
+        theirs * 1e3,
+        theirs / ours,
+        verdict.unwrap_or_default()
+    );
 }
 
 fn load(options: Options, rules: &str, triples: &str) -> (Database, Report) {
     let database = Database::new(options).expect("a database");
     database.put_rules("rules", rules).expect("valid rules");
-    let report = database.insert(database.parse(triples.as_bytes(), Format::NTriples, None).expect("N-Triples")).expect("a write");
+    let report = database
+        .insert(database.parse(triples.as_bytes(), Format::NTriples, None).expect("N-Triples"))
+        .expect("a write");
     (database, report)
 }

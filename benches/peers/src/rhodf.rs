@@ -12,7 +12,13 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 type Pairs = Vec<(u32, u32)>;
 const TYPE: u32 = 0;
-const VOCABULARY: [&str; 5] = ["22-rdf-syntax-ns#type>", "rdf-schema#subClassOf>", "rdf-schema#subPropertyOf>", "rdf-schema#domain>", "rdf-schema#range>"];
+const VOCABULARY: [&str; 5] = [
+    "22-rdf-syntax-ns#type>",
+    "rdf-schema#subClassOf>",
+    "rdf-schema#subPropertyOf>",
+    "rdf-schema#domain>",
+    "rdf-schema#range>",
+];
 
 pub struct Lubm {
     pub text: String,
@@ -26,7 +32,8 @@ impl Lubm {
         let (mut numbers, mut terms) = (HashMap::new(), vec![String::new(); VOCABULARY.len()]);
         let mut number = |term: &str| {
             *numbers.entry(term.to_owned()).or_insert_with(|| {
-                let number = VOCABULARY.iter().position(|name| term.ends_with(name)).unwrap_or(terms.len());
+                let number =
+                    VOCABULARY.iter().position(|name| term.ends_with(name)).unwrap_or(terms.len());
                 terms.resize(terms.len().max(number + 1), String::new());
                 terms[number] = term.into();
                 number as u32
@@ -41,7 +48,13 @@ impl Lubm {
 
     /// The pairs of each predicate of `VOCABULARY`.
     fn schema(&self) -> [Pairs; 5] {
-        [0, 1, 2, 3, 4].map(|predicate| self.triples.iter().filter(|triple| triple[1] == predicate).map(|&[s, _, o]| (s, o)).collect())
+        [0, 1, 2, 3, 4].map(|predicate| {
+            self.triples
+                .iter()
+                .filter(|triple| triple[1] == predicate)
+                .map(|&[s, _, o]| (s, o))
+                .collect()
+        })
     }
 
     fn others(&self) -> impl Iterator<Item = [u32; 3]> {
@@ -67,11 +80,24 @@ ascent! {
 
 /// The size of the closure with its memberships, and the seconds.
 pub fn ascent(lubm: &Lubm) -> ((usize, Pairs), f64) {
-    let ([member, subclass, subproperty, domain, range], triple) = (lubm.schema(), lubm.others().map(Into::into).collect());
-    let mut program = RhoDf { member, subclass, subproperty, domain, range, triple, ..RhoDf::default() };
+    let ([member, subclass, subproperty, domain, range], triple) =
+        (lubm.schema(), lubm.others().map(Into::into).collect());
+    let mut program =
+        RhoDf { member, subclass, subproperty, domain, range, triple, ..RhoDf::default() };
     let seconds = time(|| program.run()).1;
     let RhoDf { member, subclass, subproperty, domain, range, triple, .. } = program;
-    ((subclass.len() + subproperty.len() + domain.len() + range.len() + member.len() + triple.len(), member), seconds)
+    (
+        (
+            subclass.len()
+                + subproperty.len()
+                + domain.len()
+                + range.len()
+                + member.len()
+                + triple.len(),
+            member,
+        ),
+        seconds,
+    )
 }
 
 fn transitive(pairs: Pairs) -> Relation<(u32, u32)> {
@@ -88,14 +114,28 @@ fn transitive(pairs: Pairs) -> Relation<(u32, u32)> {
 fn datafrog(lubm: &Lubm) -> (usize, f64) {
     let [members, subclass, subproperty, domain, range] = lubm.schema();
     let members: Relation<(u32, u32)> = members.into_iter().map(|(x, class)| (class, x)).collect();
-    let asserted: Relation<(u32, (u32, u32))> = lubm.others().map(|[s, p, o]| (p, (s, o))).collect();
+    let asserted: Relation<(u32, (u32, u32))> =
+        lubm.others().map(|[s, p, o]| (p, (s, o))).collect();
     time(|| {
-        let (subclass, subproperty, domain, range) = (transitive(subclass), transitive(subproperty), Relation::from_vec(domain), Relation::from_vec(range));
-        let triples = Relation::from_join(&asserted, &subproperty, |_, &pair, &q| (q, pair)).merge(asserted);
+        let (subclass, subproperty, domain, range) = (
+            transitive(subclass),
+            transitive(subproperty),
+            Relation::from_vec(domain),
+            Relation::from_vec(range),
+        );
+        let triples =
+            Relation::from_join(&asserted, &subproperty, |_, &pair, &q| (q, pair)).merge(asserted);
         let of_domains = Relation::from_join(&triples, &domain, |_, &(s, _), &class| (class, s));
-        let members = members.merge(of_domains).merge(Relation::from_join(&triples, &range, |_, &(_, o), &class| (class, o)));
-        let members = Relation::from_join(&members, &subclass, |_, &x, &class| (class, x)).merge(members);
-        [subclass.len(), subproperty.len(), domain.len(), range.len(), triples.len(), members.len()].iter().sum()
+        let members = members.merge(of_domains).merge(Relation::from_join(
+            &triples,
+            &range,
+            |_, &(_, o), &class| (class, o),
+        ));
+        let members =
+            Relation::from_join(&members, &subclass, |_, &x, &class| (class, x)).merge(members);
+        [subclass.len(), subproperty.len(), domain.len(), range.len(), triples.len(), members.len()]
+            .iter()
+            .sum()
     })
 }
 
@@ -103,23 +143,33 @@ fn datafrog(lubm: &Lubm) -> (usize, f64) {
 fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize, f64)> {
     let [_, subclass, subproperty, domain, range] = lubm.schema();
     let table = |pairs: &[(u32, u32)]| {
-        let mut table: Vec<Vec<u32>> = vec![Vec::new(); pairs.iter().map(|pair| pair.0 as usize + 1).max().unwrap_or(0)];
+        let mut table: Vec<Vec<u32>> =
+            vec![Vec::new(); pairs.iter().map(|pair| pair.0 as usize + 1).max().unwrap_or(0)];
         pairs.iter().for_each(|&(key, value)| table[key as usize].push(value));
         table
     };
-    let schema = Arc::new([&transitive(subclass)[..], &transitive(subproperty), &domain, &range].map(table));
+    let schema =
+        Arc::new([&transitive(subclass)[..], &transitive(subproperty), &domain, &range].map(table));
     let (all, size) = (lubm.triples.clone(), Arc::new(AtomicIsize::new(0)));
     let barrier = std::sync::Barrier::new(2);
     let workers = timely::execute(timely::Config::process(2), move |worker| {
-        let (mut input, schema, counter) = (InputSession::<u32, [u32; 3], isize>::new(), schema.clone(), size.clone());
+        let (mut input, schema, counter) =
+            (InputSession::<u32, [u32; 3], isize>::new(), schema.clone(), size.clone());
         let probe = worker.dataflow(|scope| {
             // With a fixed schema each triple's consequences are a function of it, so only `distinct` has state.
             let consequences = move |[s, p, o]: [u32; 3]| {
-                let of = |table: usize, key: u32| schema[table].get(key as usize).into_iter().flatten().copied();
-                let mut found: Vec<[u32; 3]> = [p].into_iter().chain(of(1, p)).map(|q| [s, q, o]).collect();
+                let of = |table: usize, key: u32| {
+                    schema[table].get(key as usize).into_iter().flatten().copied()
+                };
+                let mut found: Vec<[u32; 3]> =
+                    [p].into_iter().chain(of(1, p)).map(|q| [s, q, o]).collect();
                 for at in 0..found.len() {
                     let p = found[at][1];
-                    found.extend(of(2, p).map(|class| [s, TYPE, class]).chain(of(3, p).map(|class| [o, TYPE, class])));
+                    found.extend(
+                        of(2, p)
+                            .map(|class| [s, TYPE, class])
+                            .chain(of(3, p).map(|class| [o, TYPE, class])),
+                    );
                 }
                 for at in 0..found.len() {
                     let [x, p, class] = found[at];
@@ -127,13 +177,23 @@ fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize,
                 }
                 found
             };
-            input.to_collection(scope).flat_map(consequences).distinct().inspect(move |change| _ = counter.fetch_add(change.2, Relaxed)).probe().0
+            input
+                .to_collection(scope)
+                .flat_map(consequences)
+                .distinct()
+                .inspect(move |change| _ = counter.fetch_add(change.2, Relaxed))
+                .probe()
+                .0
         });
         let mut step = |triples: &[[u32; 3]], change: isize| {
             let before = size.load(Relaxed);
             barrier.wait();
             let seconds = time(|| {
-                triples.iter().skip(worker.index()).step_by(2).for_each(|&triple| input.update(triple, change));
+                triples
+                    .iter()
+                    .skip(worker.index())
+                    .step_by(2)
+                    .for_each(|&triple| input.update(triple, change));
                 input.advance_to(input.time() + 1);
                 input.flush();
                 worker.step_while(|| probe.less_than(input.time()));
@@ -148,28 +208,61 @@ fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize,
 
 pub fn compare(lubm: &Lubm) {
     let rhodf = || load(Options::new().ruleset(RuleSet::RhoDf), "", &lubm.text);
-    let total = |report: &ponens::Report| report.asserted.added + report.inferred.expect("a closure").added;
-    let ours = repeated(5, || Some(rhodf().1).map(|report| (total(&report), report.reasoning.as_secs_f64())).unwrap_or_default());
-    let peers = [("Ascent", 4.0, repeated(3, || Some(ascent(lubm)).map(|run| (run.0.0, run.1)).unwrap_or_default())), ("datafrog", 0.8, repeated(5, || datafrog(lubm)))];
+    let total =
+        |report: &ponens::Report| report.asserted.added + report.inferred.expect("a closure").added;
+    let ours = repeated(5, || {
+        Some(rhodf().1)
+            .map(|report| (total(&report), report.reasoning.as_secs_f64()))
+            .unwrap_or_default()
+    });
+    let peers = [
+        (
+            "Ascent",
+            4.0,
+            repeated(3, || Some(ascent(lubm)).map(|run| (run.0.0, run.1)).unwrap_or_default()),
+        ),
+        ("datafrog", 0.8, repeated(5, || datafrog(lubm))),
+    ];
     for (peer, target, theirs) in peers {
         assert_eq!(ours.0, theirs.0, "{peer}");
         report("rhodf on LUBM(10), reasoning alone", ours.1, peer, theirs.1, Some(target));
     }
 
     let mut random = fastrand::Rng::with_seed(1);
-    let data = lubm.text.lines().zip(&lubm.triples).filter(|(line, _)| line.starts_with("<http://www.D") && random.u8(..100) == 0);
+    let data = lubm
+        .text
+        .lines()
+        .zip(&lubm.triples)
+        .filter(|(line, _)| line.starts_with("<http://www.D") && random.u8(..100) == 0);
     let (lines, share): (Vec<&str>, Vec<[u32; 3]>) = data.unzip();
     let (database, theirs) = (rhodf().0, differential(lubm, share, 9));
-    let size = || (database.snapshot().asserted() + database.snapshot().inferred().expect("a closure")) as isize;
+    let size = || {
+        (database.snapshot().asserted() + database.snapshot().inferred().expect("a closure"))
+            as isize
+    };
     let write = |number: usize| {
-        let (document, before) = (database.parse(lines.join("\n").as_bytes(), Format::NTriples, None).expect("N-Triples"), size());
-        let seconds = time(|| if number.is_multiple_of(2) { database.delete(document) } else { database.insert(document) }.expect("a write")).1;
+        let (document, before) = (
+            database.parse(lines.join("\n").as_bytes(), Format::NTriples, None).expect("N-Triples"),
+            size(),
+        );
+        let seconds = time(|| {
+            if number.is_multiple_of(2) {
+                database.delete(document)
+            } else {
+                database.insert(document)
+            }
+            .expect("a write")
+        })
+        .1;
         assert_eq!(size() - before, theirs[number].0);
         seconds
     };
     let ours: Vec<f64> = (0..theirs.len()).map(write).collect();
     for (start, what) in ["deleting 1% under rhodf", "adding it again"].into_iter().enumerate() {
-        let (ours, theirs) = (ours.iter().copied().skip(start).step_by(2), theirs.iter().skip(start).step_by(2).map(|run| run.1));
+        let (ours, theirs) = (
+            ours.iter().copied().skip(start).step_by(2),
+            theirs.iter().skip(start).step_by(2).map(|run| run.1),
+        );
         report(what, median(ours), "differential dataflow", median(theirs), Some(1.0));
     }
 }

@@ -1,0 +1,136 @@
+//! What must hold of any input to the parsers that Ponens has of its own. The targets in `fuzz/`
+//! and the tests beside this file both run these.
+
+use oxrdf::{GraphName, Quad, Term};
+use ponens::{Database, Format, GraphMode, Options, RuleSet, Snapshot, Strategy};
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+fn options() -> Options {
+    let limits = Options::new().threads(1).max_facts(500).timeout(Duration::from_secs(2));
+    limits.ruleset(RuleSet::None).graphs(GraphMode::Separate)
+}
+
+fn loaded(text: &str, format: Format) -> Result<Database, ponens::Error> {
+    let database = Database::new(options())?;
+    database.insert(database.parse(text.as_bytes(), format, None)?)?;
+    Ok(database)
+}
+
+fn all(snapshot: Snapshot) -> Option<BTreeSet<[String; 3]>> {
+    snapshot.triples(None, None, None).ok().map(BTreeSet::from_iter)
+}
+
+/// Rules are refused, or give the same triples under every strategy and can be taken out again.
+pub fn rules(text: &str) {
+    let data = "PREFIX : <http://example.org/> :a :link :b, :c ; a :Node ; :n 1 . :b :link :a ; :n 2.5, 'x' .";
+    let database = loaded(data, Format::Turtle).expect("valid Turtle");
+    let before = all(database.snapshot());
+    if database.put_rules("fuzzed", text).is_ok() {
+        let closure = all(database.snapshot());
+        for strategy in [Strategy::Magic, Strategy::Tabling] {
+            // Helper facts may take a strategy past the limit on facts.
+            let found = all(database.snapshot().with_strategy(strategy));
+            assert!(found.is_none() || found == closure, "{strategy:?}: {text}");
+        }
+        database.delete_rules("fuzzed").expect("the document is there");
+    }
+    assert_eq!(all(database.snapshot()), before, "{text}");
+}
+
+/// A term that a pattern accepts is the term that Turtle reads from the same text.
+pub fn terms(text: &str) {
+    let prefixes = "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>";
+    let written = loaded(&format!("{prefixes} :s :p {text}\n."), Format::Turtle).ok();
+    let is_one = written.as_ref().is_some_and(|database| database.snapshot().asserted() == 1);
+    let database = written.unwrap_or_else(|| loaded(prefixes, Format::Turtle).expect("Turtle"));
+    if let Ok(found) = database.snapshot().triples(None, None, Some(text)) {
+        // Blank nodes get new labels, and in Turtle a term may be followed by more.
+        let is_term = !text.trim_start().starts_with('_') && !text.contains(['#', ';', ',']);
+        assert!(found.len() == 1 || !(is_one && is_term), "{text}");
+    }
+}
+
+/// The size of the chunks that are parsed apart.
+const CHUNK: usize = 256 << 10;
+
+/// The scanner and the cutting into chunks accept what the library parser does, and read the same.
+/// The first character chooses the format.
+pub fn scanner(text: &str) {
+    let choice = text.bytes().next().unwrap_or(0) % 4;
+    let format = [Format::NTriples, Format::NQuads, Format::Turtle, Format::TriG][choice as usize];
+    // A comment keeps the start from looking like another encoding, and puts a cut into terse text.
+    let padding = if choice < 2 { 8 } else { CHUNK.saturating_sub(text.len() * 2 / 3) };
+    let body: String = text.chars().skip(1).collect();
+    let text = format!("{}\n{body}", "#".repeat(padding));
+    let quad = |triple: oxrdf::Triple| triple.in_graph(GraphName::DefaultGraph);
+    let expected: Result<Vec<Quad>, _> = match format {
+        Format::NTriples => {
+            oxttl::NTriplesParser::new().for_slice(&body).map(|t| t.map(quad)).collect()
+        }
+        Format::NQuads => oxttl::NQuadsParser::new().for_slice(&body).collect(),
+        Format::Turtle => {
+            oxttl::TurtleParser::new().for_slice(&body).map(|t| t.map(quad)).collect()
+        }
+        _ => oxttl::TriGParser::new().for_slice(&body).collect(),
+    };
+    match (loaded(&text, format), expected) {
+        (Ok(database), Ok(quads)) => {
+            let query = "SELECT ?s ?p ?o ?g { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }";
+            let found =
+                database.snapshot().query(query).expect("a valid query").into_iter().map(|row| {
+                    row.iter().flatten().map(|term| term.parse().expect("N-Triples")).collect()
+                });
+            let expected =
+                quads.into_iter().map(|Quad { subject, predicate, object, graph_name }| {
+                    let graph = graph_name.to_string().parse().ok();
+                    [subject.into(), predicate.into(), object].into_iter().chain(graph).collect()
+                });
+            assert_eq!(without_labels(found), without_labels(expected), "{format:?}: {body}");
+        }
+        (Err(_), Err(_)) => {}
+        (ours, theirs) => {
+            panic!("{format:?}: {body}\nours: {:?}\ntheirs: {:?}", ours.err(), theirs.err())
+        }
+    }
+}
+
+/// The distinct statements with all blank nodes spelled alike, and how many of those there are.
+fn without_labels(statements: impl Iterator<Item = Vec<Term>>) -> (Vec<Vec<String>>, usize) {
+    let statements: std::collections::HashSet<Vec<Term>> = statements.collect();
+    let blanks = statements.iter().flatten().filter(|term| term.is_blank_node());
+    let spell = |term: &Term| if term.is_blank_node() { "_".into() } else { term.to_string() };
+    let mut spelled: Vec<_> =
+        statements.iter().map(|terms| terms.iter().map(spell).collect()).collect();
+    spelled.sort();
+    (spelled, blanks.map(Term::to_string).collect::<BTreeSet<_>>().len())
+}
+
+fn summed(bytes: &[u8]) -> Vec<u8> {
+    [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat()
+}
+
+/// A data folder is refused, or opens and has a backup that opens the same. The first byte says
+/// whether the others are a log's tail, a record in a log, or that of a backup.
+pub fn log(bytes: &[u8]) {
+    let Some((choice, bytes)) = bytes.split_first() else { return };
+    let header = |kind: u8| summed(&[b"ponens\n", &[kind][..], &1u32.to_le_bytes()].concat());
+    let frame = [summed(&(bytes.len() as u64).to_le_bytes()), summed(bytes)].concat();
+    let folder = tempfile::tempdir().expect("a folder");
+    let (name, file) = match choice % 3 {
+        0 => ("log-00000000000000000000", [header(b'L'), bytes.into()].concat()),
+        1 => ("log-00000000000000000000", [header(b'L'), frame].concat()),
+        _ => ("checkpoint", [header(b'B'), frame].concat()),
+    };
+    if name != "checkpoint" {
+        Database::open(folder.path(), options()).expect("a new folder");
+    }
+    std::fs::write(folder.path().join(name), file).expect("room");
+    if let Ok(database) = Database::open(folder.path(), options()) {
+        let copy = tempfile::tempdir().expect("a folder");
+        let backup = std::fs::File::create(copy.path().join("checkpoint")).expect("room");
+        database.snapshot().backup(backup).expect("room");
+        let restored = Database::open(copy.path(), options()).expect("a backup opens");
+        assert_eq!(all(restored.snapshot()), all(database.snapshot()));
+    }
+}
