@@ -13,16 +13,19 @@ SOAK_SECONDS = 300
 CONNECTIONS = 64
 
 
-def memory(inputs: Inputs) -> None:
-    with server(["ponens", "serve", *inputs.files, "--listen"]) as (client, process):
+def at_rest(name: str, files: Command) -> None:
+    """The binary's own mapped pages are resident too, but are not memory that the data takes."""
+    with server(["ponens", "serve", *files, "--listen"]) as (client, process):
         time.sleep(3)
-        stats, resident = client.json("GET", "/stats"), resident_bytes(process)
-        each = resident / (stats["asserted"] + stats["inferred"])
-        report(
-            "memory at rest on LUBM(10)",
-            f"{resident / MEGABYTE:.0f} MB resident, {each:.1f} bytes a triple, at most 40",
-            each <= 40,
-        )
+        stats = client.json("GET", "/stats")
+        own, whole = resident_bytes(process, "RssAnon"), resident_bytes(process)
+    each, with_code = (size / (stats["asserted"] + stats["inferred"]) for size in [own, whole])
+    figures = f"{own / MEGABYTE:.0f} MB, {each:.1f} bytes a triple ({with_code:.1f} with the binary), at most 40"
+    report(f"memory at rest on {name}", figures, each <= 40)
+
+
+def memory(inputs: Inputs) -> None:
+    at_rest("LUBM(10)", inputs.files)
 
 
 def seconds_to_serve(arguments: Command) -> tuple[float, int]:
@@ -47,6 +50,8 @@ def growth(inputs: Inputs) -> None:
         with tempfile.NamedTemporaryFile(dir=inputs.work, suffix=".nt") as file:
             run(["ponens", "lubm", "generate", universities, "-o", file.name])
             runs.append(run(["ponens", "reason", inputs.files[0], file.name, "--count"], repeats=3))
+            if universities == "100":
+                at_rest("LUBM(100)", [inputs.files[0], file.name])
     small, large = runs
     data = json.loads(large.output)["asserted"] / json.loads(small.output)["asserted"]
     what, slower, larger = (

@@ -87,7 +87,7 @@ mod engine {
 
     pub fn work(Worker { index, peers, listen, cluster_token, logs }: Worker) -> Result<()> {
         logs.start();
-        crate::cli::memory::keep_lean();
+        crate::cli::memory::keep_releasing(|_| {});
         let listener = crate::cli::bind(&listen)?;
         if cluster_token.is_none() && !listener.local_addr()?.ip().to_canonical().is_loopback() {
             return Err(Error::input(

@@ -2,6 +2,7 @@
 
 use super::load::Flags;
 use super::logs::Logs;
+use super::memory;
 use crate::database::{Database, Options};
 use crate::error::{Error, Result};
 use crate::http::{self, Access, Settings, Token};
@@ -83,7 +84,7 @@ fn origin(text: &str) -> Result<String> {
 pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { mut paths, listen, data, logs, reasoning, access, limits } = arguments;
     logs.start();
-    super::memory::keep_lean();
+    memory::avoid_huge_pages();
     // Before loading, so that a port in use does not cost a load.
     let listener = super::bind(&listen)?;
     let address = listener.local_addr()?;
@@ -105,6 +106,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         tracing::info!("the data folder has a store already, so the paths were not loaded");
     }
     reasoning.load(&database, &paths)?;
+    let setup = database.snapshot().setup;
+    memory::keep_releasing(move |release| setup.threads.on_each(release));
 
     let AccessFlags { token, read_token, read_only, allow_anonymous_writes, cors } = access;
     let access = Access {

@@ -62,9 +62,9 @@ impl State {
         let mut counts = Counts::default();
         for (_, old, new) in self.dataset.graphs_changed_since(&before.dataset) {
             let (old, new) = (old.unwrap_or_default(), new.unwrap_or_default());
-            let lost = |id| match (old.get(id), new.get(id)) {
-                (Some(old), Some(new)) => new.changes_since(old).1.len(),
-                (old, _) => old.map_or(0, |relation| relation.len()),
+            let lost = |id| match (old.len_of(id), new.len_of(id)) {
+                (len @ 0, _) | (len, 0) => len,
+                _ => new.changes_since(&old, id).1.len(),
             };
             let removed: usize = new.touched_since(&old).into_iter().map(lost).sum();
             counts.removed += removed;

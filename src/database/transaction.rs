@@ -73,10 +73,7 @@ impl<'a> Transaction<'a> {
         self.warnings.skipped(&document);
         let (graphs, unknown) = document.look_up(self.terms.dictionary_mut());
         self.warnings.absent(unknown);
-        for (name, triples) in retarget(graphs, graph)? {
-            self.warnings.retracting(name, &triples, &self.state, self.setup, &self.terms);
-            self.retract(name, triples);
-        }
+        retarget(graphs, graph)?.for_each(|(name, triples)| self.retract(name, triples));
         Ok(())
     }
 
@@ -107,7 +104,8 @@ impl<'a> Transaction<'a> {
     }
 
     pub(super) fn retract(&mut self, graph: Id, triples: Facts) {
-        self.state.dataset.remove(graph, triples, &self.setup.threads);
+        let gone = self.state.dataset.remove(graph, triples.clone(), &self.setup.threads);
+        self.warnings.retracted(triples, &gone, &self.state, self.setup, &self.terms);
     }
 
     pub fn put_rules(&mut self, name: &str, text: &str) -> Result<()> {

@@ -154,10 +154,7 @@ impl Transaction<'_> {
                 key => dictionary.intern(key),
             });
         }
-        for (graph, triples) in by_graph(deleted) {
-            self.warnings.retracting(graph, &triples, &self.state, self.setup, &self.terms);
-            self.retract(graph, triples);
-        }
+        by_graph(deleted).into_iter().for_each(|(graph, triples)| self.retract(graph, triples));
         by_graph(inserted).into_iter().for_each(|(graph, triples)| self.assert(graph, triples));
         Ok(())
     }

@@ -71,22 +71,18 @@ impl Warnings {
         }
     }
 
-    /// Notes those of the triples to retract that the graph does not have.
-    pub fn retracting(
+    /// Notes those of the triples to retract that are not `gone`, as their graph did not have them.
+    pub fn retracted(
         &mut self,
-        graph: Id,
-        triples: &Facts,
+        triples: Facts,
+        gone: &Store,
         state: &State,
         setup: &Setup,
         terms: &Terms,
     ) {
-        for (predicate, mut rows) in triples.clone().into_relations() {
+        for (predicate, mut rows) in triples.into_relations() {
             rows.sort();
-            state
-                .dataset
-                .graph(graph)
-                .unwrap_or(&Store::default())
-                .sieve(predicate, &mut rows, false);
+            gone.sieve(predicate, &mut rows, false);
             for triple in rows.pairs.into_iter().map(|row| [first(row), predicate, second(row)]) {
                 let kind = match Fact::triple(triple) {
                     fact if state.dataset.base().contains(&fact) => OTHER_GRAPH,

@@ -53,7 +53,7 @@ impl Maintenance<'_> {
             };
             hopeful.append(doomed.clone());
             let mut delta = Store::new(doomed, threads);
-            self.store.remove(&delta, threads);
+            self.apply(&delta, false);
             delta.add(&std::mem::take(&mut gone), threads);
             if delta.is_empty() {
                 break;

@@ -2,7 +2,7 @@
 
 use super::Meter;
 use super::closure::Closure;
-use super::derive::derive;
+use super::derive::{Task, derive};
 use super::maintain::{Maintenance, Status};
 use crate::compile::{Guard, Shape};
 use crate::error::Result;
@@ -39,6 +39,7 @@ impl Maintenance<'_> {
                 self.insert_store(&schema)?;
             }
         }
+        self.has_all_asserted = true;
         self.insert_store(added)
     }
 
@@ -47,6 +48,10 @@ impl Maintenance<'_> {
         let news =
             self.cx.threads.map(added.len(), added.relations().collect(), |(id, relation)| {
                 let Some(known) = self.store.get(id) else { return (id, relation.clone()) };
+                if self.has_all_asserted && known.len() + relation.len() == self.asserted.len_of(id)
+                {
+                    return (id, relation.clone());
+                }
                 let mut rows = relation.rows();
                 known.sieve(&mut rows, false);
                 (
@@ -103,6 +108,8 @@ impl Maintenance<'_> {
 
     /// Derives all that follows from `delta`, which the store has and `before` lacks.
     pub fn rounds(&mut self, mut delta: Store, mut before: Option<Store>) -> Result<()> {
+        // A search goes to the end of every path, so what it alone has found gives it nothing more.
+        let mut is_searched = false;
         while !delta.is_empty() {
             self.cx.budget.check()?;
             self.cx.budget.check_facts(
@@ -113,17 +120,24 @@ impl Maintenance<'_> {
                 self.backlog.add(&delta, self.cx.threads);
             }
             triggers.retain(|trigger| self.status[trigger.0] == Status::On);
-            let tasks = self.tasks(
+            let mut tasks = self.tasks(
                 &triggers,
                 [before.as_ref().unwrap_or(&self.store), &delta, &self.store],
                 false,
             );
+            let is_search = |task: &Task<'_>| matches!(task, Task::Search(_));
+            if is_searched && tasks.iter().filter(|task| is_search(task)).count() == 1 {
+                tasks.retain(|task| !is_search(task));
+            }
+            is_searched = tasks.len() == 1 && is_search(&tasks[0]);
             let facts = derive(self.cx, &tasks, delta.len(), &|id, rows| {
                 self.store.sieve(id, rows, false)
             })?;
             drop(tasks);
             drop((delta, before));
+            let found = facts.len();
             (delta, before) = self.absorb(Store::new(facts, self.cx.threads))?;
+            is_searched &= delta.len() == found;
         }
         Ok(())
     }
@@ -147,7 +161,7 @@ impl Maintenance<'_> {
     /// Adds facts that leave transitive predicates closed. If they declare more such predicates,
     /// closes those too, and extends `news` by what that adds.
     pub fn add_closed(&mut self, news: &mut Store) -> Result<()> {
-        self.store.add(news, self.cx.threads);
+        self.apply(news, true);
         let declared = self.declared_transitive(news);
         if !declared.is_empty() {
             news.add(&self.close_anew(declared)?, self.cx.threads);

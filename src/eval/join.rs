@@ -107,6 +107,8 @@ struct Slot<'a> {
     order: Option<Order>,
     relation: Option<&'a Relation>,
     cursor: Cursor<'a, u64>,
+    /// The id that was last followed, and where its rows start and end.
+    followed: (Id, usize, usize),
 }
 
 struct Run<'a, 'r, V> {
@@ -219,13 +221,21 @@ impl<'a, V: Visitor> Run<'a, '_, V> {
         }
         let Some(relation) = slot.relation else { return 0..0 };
         if slot.order != Some(order) {
-            (slot.order, slot.cursor) = (Some(order), relation.by(order).cursor());
+            (slot.order, slot.cursor, slot.followed.0) =
+                (Some(order), relation.by(order).cursor(), Id::MAX);
         }
         match &step.scan {
             Scan::Lookup(s, o) => {
                 0..usize::from(slot.cursor.contains(&pair(s.value(self.row), o.value(self.row))))
             }
-            Scan::Follow { from, .. } => slot.cursor.starting_with(from.value(self.row)),
+            Scan::Follow { from, .. } => {
+                let from = from.value(self.row);
+                if slot.followed.0 != from {
+                    let rows = slot.cursor.starting_with(from);
+                    slot.followed = (from, rows.start, rows.end);
+                }
+                slot.followed.1..slot.followed.2
+            }
             Scan::Wide { rotation, prefix, .. } => relation
                 .rotated(*rotation)
                 .cursor()

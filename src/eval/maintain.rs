@@ -62,6 +62,7 @@ impl Materialisation {
     /// The closure after a change of the asserted facts.
     pub fn update(&self, change: Change<'_>, cx: Context<'_>) -> Result<Self> {
         let mut run = Maintenance::new(&self.engine, self.closure.clone(), change.asserted, cx);
+        run.has_all_asserted = change.added.is_empty();
         // Asserting clutter shows it to users' rules without changing the closure, so no round would tell them.
         let moves_clutter = || cx.clutter.meets(change.added) || cx.clutter.meets(change.removed);
         if !(self.engine.program.has_users_rules && moves_clutter())
@@ -149,6 +150,8 @@ pub(super) struct Maintenance<'a> {
     pub backlog: Store,
     /// The closure was empty at the start, so there is no cheaper way to fall back on.
     pub is_from_scratch: bool,
+    /// No asserted fact is missing from the store, or from what is being added to it.
+    pub has_all_asserted: bool,
 }
 
 impl<'a> Maintenance<'a> {
@@ -165,11 +168,31 @@ impl<'a> Maintenance<'a> {
             engine,
             cx,
             is_from_scratch: store.is_empty(),
+            has_all_asserted: false,
             store,
             asserted,
             status,
             frozen,
             backlog: Store::default(),
+        }
+    }
+
+    /// Adds facts that the store lacks, or removes some that it has. A relation that comes out
+    /// as the asserted one is shared with that, instead of being changed in the same way again.
+    pub fn apply(&mut self, facts: &Store, is_addition: bool) {
+        let (mut rest, none) = (facts.clone(), Store::default());
+        for (id, rows) in facts.relations().filter(|_| self.has_all_asserted) {
+            let (len, asserted) = (self.store.len_of(id), self.asserted.len_of(id));
+            if if is_addition { len + rows.len() == asserted } else { asserted + rows.len() == len }
+            {
+                self.store.adopt(id, self.asserted);
+                rest.adopt(id, &none);
+            }
+        }
+        if is_addition {
+            self.store.add(&rest, self.cx.threads)
+        } else {
+            self.store.remove(&rest, self.cx.threads)
         }
     }
 

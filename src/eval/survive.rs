@@ -6,7 +6,7 @@
 
 use super::maintain::{Maintenance, Status};
 use super::{Join, Meter, Plan};
-use crate::compile::{Clause, Shape};
+use crate::compile::{Clause, Node, Shape};
 use crate::error::Result;
 use crate::store::{Fact, Facts, Rows};
 use crate::terms::Map;
@@ -32,8 +32,8 @@ pub struct Survivors {
 #[derive(Default)]
 struct Memo {
     verdicts: Map<Fact, Verdict>,
-    /// The clauses that can derive each relation; the one that last did comes first.
-    producers: Map<Id, SmallVec<[u32; 16]>>,
+    /// The clauses that can derive each relation or class; the one that last did comes first.
+    producers: Map<Node, SmallVec<[u32; 16]>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -165,32 +165,44 @@ impl<'a> Search<'a> {
         Join::new(self.run.sources(clause, &self.run.store), self.run.cx.terms, self.meter)
     }
 
+    /// Leaves out a clause if one of its atoms has no match with the fact's predicate and class alone.
+    /// Should a match come back, the rounds after the deletion derive what follows from it.
+    fn producers(&mut self, fact: &Fact) -> &mut SmallVec<[u32; 16]> {
+        let (run, node) = (self.run, Node::of(fact.relation, fact.row[1]));
+        let may_fire = |&number: &usize| {
+            let clause = &run.engine.program.clauses[number];
+            let mut row: SmallVec<[Id; 16]> = smallvec![NONE; clause.width()];
+            run.status[number] != Status::Off
+                && run.engine.is_awake(number, &run.store)
+                && clause.head.relation.unify(node.relation, &mut row)
+                && (node.key == NONE || clause.head.args[1].unify(node.key, &mut row))
+                && clause
+                    .body
+                    .atoms
+                    .iter()
+                    .map(|atom| atom.fact(&row))
+                    .all(|pattern| pattern.relation == NONE || run.store.count(&pattern) > 0)
+        };
+        self.memo.producers.entry(node).or_insert_with(|| {
+            run.engine.program.producers(node.relation).filter(may_fire).map(|n| n as u32).collect()
+        })
+    }
+
     /// Tries the clauses whose head matches the fact.
     fn any_clause(
         &mut self,
         fact: &Fact,
         mut attempt: impl FnMut(&mut Self, usize, &'a Clause, &mut [Id]) -> bool,
     ) -> bool {
-        let (run, engine) = (self.run, self.run.engine);
-        let awake = |&clause: &usize| {
-            run.status[clause] != Status::Off && engine.is_awake(clause, &run.store)
-        };
-        let producers = || {
-            engine
-                .program
-                .producers(fact.relation)
-                .filter(awake)
-                .map(|clause| clause as u32)
-                .collect()
-        };
-        let producers = self.memo.producers.entry(fact.relation).or_insert_with(producers).clone();
+        let (engine, producers) = (self.run.engine, self.producers(fact).clone());
         let found = producers.into_iter().find(|&number| {
             let clause = &engine.program.clauses[number as usize];
             let mut row: SmallVec<[Id; 16]> = smallvec![NONE; clause.width()];
             clause.head.unify(fact.relation, &fact.row, &mut row)
                 && attempt(self, number as usize, clause, &mut row)
         });
-        if let (Some(found), Some(producers)) = (found, self.memo.producers.get_mut(&fact.relation))
+        if let Some(found) = found
+            && let producers = self.producers(fact)
             && let Some(place) = producers.iter().position(|&clause| clause == found)
         {
             producers[..=place].rotate_right(1);
@@ -210,7 +222,7 @@ impl<'a> Search<'a> {
         {
             return true;
         }
-        if depth == DEEPEST {
+        if depth == DEEPEST || self.producers(fact).is_empty() {
             return false;
         }
         self.memo.verdicts.insert(fact.clone(), Verdict::Unproved);

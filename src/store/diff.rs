@@ -12,13 +12,14 @@ impl<K: Ord + Clone> Tree<K> {
         let (mut new, mut old) = (Walk::new(self), Walk::new(old));
         loop {
             while let (Some(a), Some(b)) = (new.keys.first(), old.keys.first()) {
-                match a.cmp(b) {
-                    Ordering::Less => added.push(a.clone()),
-                    Ordering::Greater => removed.push(b.clone()),
-                    Ordering::Equal => {}
-                }
-                (new.keys, old.keys) =
-                    (&new.keys[usize::from(a <= b)..], &old.keys[usize::from(b <= a)..]);
+                let (of_new, of_old) = match a.cmp(b) {
+                    Ordering::Less => (1, 0),
+                    Ordering::Greater => (0, 1),
+                    Ordering::Equal => [common_start(new.keys, old.keys); 2].into(),
+                };
+                added.extend((of_old == 0).then(|| a.clone()));
+                removed.extend((of_new == 0).then(|| b.clone()));
+                (new.keys, old.keys) = (&new.keys[of_new..], &old.keys[of_old..]);
             }
             match (new.next_key(), old.next_key()) {
                 (None, None) => return (added, removed),
@@ -29,6 +30,13 @@ impl<K: Ord + Clone> Tree<K> {
             }
         }
     }
+}
+
+/// How many keys both start with. A scattered change leaves long equal runs, so blocks go first.
+fn common_start<K: Eq>(a: &[K], b: &[K]) -> usize {
+    let blocks = a.as_chunks::<4>().0.iter().zip(b.as_chunks::<4>().0);
+    let start = 4 * blocks.take_while(|(a, b)| a == b).count();
+    start + a[start..].iter().zip(&b[start..]).take_while(|(a, b)| a == b).count()
 }
 
 /// What is left of a tree: the rest of an open leaf, then a stack of unopened nodes.

@@ -45,6 +45,11 @@ impl Store {
         self.facts == 0
     }
 
+    /// The number of facts in one relation.
+    pub fn len_of(&self, id: Id) -> usize {
+        self.get(id).map_or(0, Relation::len)
+    }
+
     pub fn relation_count(&self) -> usize {
         self.relations
     }
@@ -133,8 +138,13 @@ impl Store {
 
     /// The rows added to and removed from relation `id` since `old`, each in order.
     pub fn changes_since(&self, old: &Self, id: Id) -> (Rows, Rows) {
-        let none = Relation::default();
-        self.get(id).unwrap_or(&none).changes_since(old.get(id).unwrap_or(&none))
+        match (self.get(id), old.shared(id)) {
+            (Some(new), Some(old)) => new.changes_since(old),
+            (new, old) => (
+                new.map(Relation::rows).unwrap_or_default(),
+                old.map(|old| old.rows()).unwrap_or_default(),
+            ),
+        }
     }
 
     /// The facts added and the facts removed since `old`.
@@ -142,8 +152,8 @@ impl Store {
         let changes = threads.map(self.len().abs_diff(old.len()), self.touched_since(old), |id| {
             // A relation that came or went as a whole is shared, not copied.
             let (added, removed) = match (self.get(id), old.get(id)) {
-                (Some(new), Some(old)) => {
-                    let (added, removed) = new.changes_since(old);
+                (Some(_), Some(_)) => {
+                    let (added, removed) = self.changes_since(old, id);
                     (Relation::new(&added), Relation::new(&removed))
                 }
                 (new, old) => (new.cloned().unwrap_or_default(), old.cloned().unwrap_or_default()),
@@ -157,7 +167,7 @@ impl Store {
     /// Shares the memory of those `relations` that equal their counterpart in `subset`.
     pub fn share_with(&mut self, subset: &Self, relations: impl IntoIterator<Item = Id>) {
         for id in relations {
-            if self.get(id).map(Relation::len) == subset.get(id).map(Relation::len) {
+            if self.len_of(id) == subset.len_of(id) {
                 self.adopt(id, subset);
             }
         }

@@ -7,6 +7,7 @@ use super::{Row, Rows, first, pair, second};
 use crate::terms::{Id, id::NONE};
 use crate::threads::both;
 use std::ops::{ControlFlow, Range};
+use std::sync::{Arc, OnceLock, Weak};
 
 /// The column that a tree of pairs is sorted by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +38,18 @@ pub struct Relation {
     pairs: [Tree<u64>; 2],
     /// For more than two columns. Tree `n` holds the rows rotated left by `n`.
     wide: Vec<Tree<Row>>,
+    last_changes: LastChanges,
+}
+
+/// The changes from another relation, as a transaction asks for the same ones several times.
+#[derive(Default)]
+struct LastChanges(OnceLock<Box<(Weak<Relation>, (Rows, Rows))>>);
+
+/// A copy is made to be changed.
+impl Clone for LastChanges {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 impl Relation {
@@ -51,7 +64,7 @@ impl Relation {
             Tree::new(&rotated)
         };
         let arity = rows.wide.first().map_or(0, Row::len);
-        Self { pairs: pairs.into(), wide: (0..arity).map(rotation).collect() }
+        Self { pairs: pairs.into(), wide: (0..arity).map(rotation).collect(), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -130,6 +143,7 @@ impl Relation {
     }
 
     pub fn add(&mut self, other: &Self) {
+        self.last_changes.0.take();
         self.wide.resize(self.wide.len().max(other.wide.len()), Tree::default());
         self.wide.iter_mut().zip(&other.wide).for_each(|(tree, keys)| tree.add(keys));
         let [a, b] = &mut self.pairs;
@@ -137,18 +151,35 @@ impl Relation {
     }
 
     pub fn remove(&mut self, other: &Self) {
+        self.last_changes.0.take();
         self.wide.iter_mut().zip(&other.wide).for_each(|(tree, keys)| tree.remove(keys));
         let [a, b] = &mut self.pairs;
         both(other.len(), || a.remove(&other.pairs[0]), || b.remove(&other.pairs[1]));
     }
 
-    /// The rows added and the rows removed since `old`, each in order.
-    pub fn changes_since(&self, old: &Self) -> (Rows, Rows) {
+    fn compare(&self, old: &Self) -> (Rows, Rows) {
         let pairs = self.pairs[0].changes_since(&old.pairs[0]);
         let none = Tree::default();
         let wide =
             self.wide.first().unwrap_or(&none).changes_since(old.wide.first().unwrap_or(&none));
         (Rows { pairs: pairs.0, wide: wide.0 }, Rows { pairs: pairs.1, wide: wide.1 })
+    }
+
+    /// The rows added and the rows removed since `old`, each in order.
+    ///
+    /// It remembers changes that were long to find and are small to keep. While a weak pointer to
+    /// `old` lives, a change to it moves it, so its address stands for its rows.
+    pub(super) fn changes_since(&self, old: &Arc<Self>) -> (Rows, Rows) {
+        let known = self.last_changes.0.get().filter(|known| known.0.as_ptr() == Arc::as_ptr(old));
+        known.map(|known| known.1.clone()).unwrap_or_else(|| {
+            let changes = self.compare(old);
+            if (16..self.len() / 32).contains(&(changes.0.len() + changes.1.len())) {
+                self.last_changes
+                    .0
+                    .get_or_init(|| Box::new((Arc::downgrade(old), changes.clone())));
+            }
+            changes
+        })
     }
 
     /// The rotation that puts the most bound columns first, and how many it puts there.
@@ -219,11 +250,18 @@ impl<K: Ord + Clone> Tree<K> {
         if keys.len() * 8 < self.len() {
             return keys.retain(|key| cursor.contains(key) == wanted);
         }
-        let mut present = self.iter().peekable();
-        keys.retain(|key| {
-            while present.next_if(|&other| other < key).is_some() {}
-            (present.peek() == Some(&key)) == wanted
-        });
+        // A merge with no branch on the keys, which would be mispredicted half the time.
+        let (mut read, mut kept) = (0, 0);
+        for leaf in cursor.slices(0..self.len()) {
+            let mut at = 0;
+            while let (Some(other), Some(key)) = (leaf.get(at), keys.get(read)) {
+                let (is_passed, is_decided) = (other <= key, key <= other);
+                keys[kept] = key.clone();
+                kept += usize::from(is_decided & (is_passed == wanted));
+                (at, read) = (at + usize::from(is_passed), read + usize::from(is_decided));
+            }
+        }
+        keys.drain(kept..if wanted { keys.len() } else { read });
     }
 }
 

@@ -141,10 +141,25 @@ fn subtract<K: Ord + Clone>(mut leaf: &[K], keys: &[K], out: &mut Vec<K>) {
     out.extend_from_slice(leaf);
 }
 
+/// How many keys of a leaf are below `key`. A leaf is seldom in the cache, and a binary search would
+/// wait for its lines one after another; the probes of each stride here do not depend on each other.
+#[inline]
+fn below<K: Ord>(leaf: &[K], key: &K) -> usize {
+    if size_of::<K>() > 8 || leaf.len() <= 32 {
+        return leaf.partition_point(|other| other < key);
+    }
+    let last = leaf.len() - 1;
+    let passed = |start: usize, stride: usize, probes: usize| {
+        let is_below = |n: usize| usize::from(leaf[last.min(start + n * stride - 1)] < *key);
+        start + stride * (1..probes + 1).map(is_below).sum::<usize>()
+    };
+    passed(passed(passed(0, 32, 7), 8, 3), 1, 7).min(leaf.len())
+}
+
 /// Copies what is below `key`, and returns what is above it.
 fn copy_below<'a, K: Ord + Clone>(leaf: &'a [K], key: &K, out: &mut Vec<K>) -> &'a [K] {
-    let (below, rest) = leaf.split_at(leaf.partition_point(|other| other < key));
-    out.extend_from_slice(below);
+    let (lower, rest) = leaf.split_at(below(leaf, key));
+    out.extend_from_slice(lower);
     &rest[usize::from(rest.first() == Some(key))..]
 }
 
@@ -307,7 +322,7 @@ impl<'a, K: Ord + Clone> Cursor<'a, K> {
         if !matches!(self.leaf, [first, .., last] if first <= key && key <= last) {
             self.descend(|branch, _| branch.child_of(key));
         }
-        self.start + self.leaf.partition_point(|other| other < key)
+        self.start + below(self.leaf, key)
     }
 
     #[inline]

@@ -38,7 +38,7 @@ pub fn compare(shared: &str, lubm: &Lubm) {
     let ((_, mut pairs), seconds) = ascent(lubm);
     let (options, term) =
         (Options::new().ruleset(RuleSet::RhoDf), |number: u32| lubm.terms[number as usize].clone());
-    pairs.retain(|&(x, class)| term(x).starts_with('<') && term(class).starts_with('<'));
+    pairs.retain(|&(x, _)| term(x).starts_with('<'));
     Case {
         name: "LUBM(10), rhodf",
         options,
@@ -64,7 +64,9 @@ impl Case<'_> {
         let database =
             load(self.options.clone().reasoning(Reasoning::OnDemand), self.rules, self.data).0;
         let (mut random, holds): (_, HashSet<_>) = (Rng::with_seed(1), self.pairs.iter().collect());
-        let mut any = || self.pairs[random.usize(..self.pairs.len())];
+        // Ponens has its own labels for blank nodes.
+        let named: Vec<_> = self.pairs.iter().filter(|pair| (self.term)(pair.1).starts_with('<')).collect();
+        let mut any = || *named[random.usize(..named.len())];
         let mut goals: Vec<(u32, u32)> = (0..50).map(|_| any()).collect();
         goals.extend(
             std::iter::repeat_with(|| (any().0, any().1))

@@ -62,12 +62,12 @@ pub fn ascent_closure(edges: &Edges) -> (Edges, f64) {
     (program.reaches, seconds)
 }
 
-/// Ponens's time is that of the whole transaction.
+/// Both sides are timed from their numbered input to their closure.
 fn race(what: &str, target: f64, rules: &str, input: &str, ascent: impl FnMut() -> (usize, f64)) {
     let (ours, theirs) = (
         repeated(5, || {
             let report = load(Options::new().ruleset(RuleSet::None), rules, input).1;
-            (report.inferred.expect("a closure").added, report.elapsed.as_secs_f64())
+            (report.inferred.expect("a closure").added, report.reasoning.as_secs_f64())
         }),
         repeated(3, ascent),
     );
