@@ -12,8 +12,13 @@
 //!     :tom a :Cat .";
 //! database.insert(database.parse(turtle.as_bytes(), Format::Turtle, None)?)?;
 //!
-//! let animals = database.snapshot().triples(None, Some("a"), Some(":Animal"))?;
+//! let snapshot = database.snapshot();
+//! let animals = snapshot.triples(None, Some("a"), Some(":Animal"))?;
 //! assert_eq!(animals[0][0], "<http://example.org/tom>");
+//!
+//! let answers = snapshot.query("SELECT * { <http://example.org/tom> a ?class }")?;
+//! assert_eq!((answers.variables, answers.rows.len()), (vec!["class".to_owned()], 2));
+//! assert!(snapshot.is_consistent()?);
 //! # Ok::<(), ponens::Error>(())
 //! ```
 
@@ -53,8 +58,12 @@ mod lubm;
 
 mod cli;
 
+// Only for the binary, and not promised.
+#[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use database::{Counts, Database, Options, ProofStep, Reasoning, Report, Snapshot, Warning};
+pub use database::{
+    Answers, Counts, Database, Options, ProofStep, Reasoning, Report, Snapshot, Warning,
+};
 pub use datalog::RuleSet;
 pub use demand::Strategy;
 pub use error::{Error, ErrorKind};

@@ -31,7 +31,7 @@ pub fn file_to_closure() {
         let (parsed, theirs) =
             time(|| oxttl::NTriplesParser::new().for_reader(open()).flatten().count());
         let students = loaded.1.snapshot().query(&format!("{UB} SELECT * {{ ?x a ub:Student }}"));
-        assert_eq!((loaded.0, students.expect("a query").len()), (parsed, 99_566));
+        assert_eq!((loaded.0, students.expect("a query").rows.len()), (parsed, 99_566));
         (ours, theirs)
     });
     compare(

@@ -18,9 +18,9 @@ pub struct EngineFlags {
     #[arg(long, env = "PONENS_ENGINE", default_value = "native", value_name = "NAME")]
     engine: Engine,
     /// The --listen addresses of the differential engine's workers [default: threads of this process]
-    #[arg(long, env = "PONENS_WORKERS", value_delimiter = ',', value_name = "ADDR,…")]
+    #[arg(long, env = "PONENS_WORKERS", value_delimiter = ',', value_name = "ADDR,…", value_parser = address)]
     workers: Vec<String>,
-    /// The secret that the workers ask for [default: --token]
+    /// The secret that the workers ask for [default: --token, to serve]
     #[arg(long, env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::token)]
     cluster_token: Option<Token>,
 }
@@ -47,6 +47,13 @@ pub struct Worker {
     cluster_token: Option<Token>,
     #[command(flatten)]
     logs: Logs,
+}
+
+fn address(text: &str) -> Result<String> {
+    let has_port = text.rsplit_once(':').is_some_and(|parts| parts.1.parse::<u16>().is_ok());
+    has_port
+        .then(|| text.into())
+        .ok_or_else(|| Error::input("it is a host and a port, such as worker0:7879"))
 }
 
 impl EngineFlags {

@@ -66,8 +66,8 @@ pub fn read(file: &Path, options: &ReadOptions, progress: &ProgressBar) -> Resul
         ReadOptions { format: Format::from_path(file), base: Some(base), ..options.clone() };
     let mut document = formats::read(progress.wrap_read(input), &options)
         .map_err(|error| error.within(file.display()))?;
-    document.skipped =
-        document.skipped.into_iter().map(|error| error.within(file.display())).collect();
+    document.skipped.causes =
+        document.skipped.causes.into_iter().map(|error| error.within(file.display())).collect();
     Ok(document)
 }
 
@@ -118,21 +118,22 @@ pub fn write_to(
         return if out.is_closed { Ok(()) } else { written };
     };
     let mut file = io::BufWriter::new(File::create(path).map_err(failure(path))?);
-    let written = match path.extension().and_then(|extension| extension.to_str()) {
-        Some("gz") => {
-            let mut out = flate2::write::GzEncoder::new(&mut file, flate2::Compression::fast());
-            write(&mut out).and_then(|()| Ok(out.try_finish()?))
-        }
-        Some("bz2") => {
-            let mut out = bzip2::write::BzEncoder::new(&mut file, bzip2::Compression::fast());
-            write(&mut out).and_then(|()| Ok(out.try_finish()?))
-        }
-        Some("zst" | "zstd") => {
-            let mut out = zstd::Encoder::new(&mut file, 0)?;
-            write(&mut out).and_then(|()| Ok(out.do_finish()?))
-        }
-        _ => write(&mut file),
-    };
+    let written =
+        match path.extension().map(|last| last.to_string_lossy().to_lowercase()).as_deref() {
+            Some("gz") => {
+                let mut out = flate2::write::GzEncoder::new(&mut file, flate2::Compression::fast());
+                write(&mut out).and_then(|()| Ok(out.try_finish()?))
+            }
+            Some("bz2") => {
+                let mut out = bzip2::write::BzEncoder::new(&mut file, bzip2::Compression::fast());
+                write(&mut out).and_then(|()| Ok(out.try_finish()?))
+            }
+            Some("zst" | "zstd") => {
+                let mut out = zstd::Encoder::new(&mut file, 0)?;
+                write(&mut out).and_then(|()| Ok(out.do_finish()?))
+            }
+            _ => write(&mut file),
+        };
     written.and_then(|()| Ok(file.flush()?)).map_err(|error| error.within(path.display()))
 }
 

@@ -70,6 +70,17 @@ struct Limits {
     checkpoint_bytes: Option<u64>,
 }
 
+impl Limits {
+    fn on(&self, options: Options) -> Options {
+        let memory = self.max_query_memory.map(|bytes| bytes.try_into().unwrap_or(usize::MAX));
+        Options {
+            max_query_memory: memory.unwrap_or(options.max_query_memory),
+            checkpoint_bytes: self.checkpoint_bytes.unwrap_or(options.checkpoint_bytes),
+            ..options
+        }
+    }
+}
+
 fn origin(text: &str) -> Result<String> {
     let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
     let is_valid = origin == "*"
@@ -82,30 +93,31 @@ fn origin(text: &str) -> Result<String> {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { mut paths, listen, data, logs, reasoning, access, limits } = arguments;
+    let Arguments { paths, listen, data, logs, reasoning, access, limits } = arguments;
     logs.start();
     memory::avoid_huge_pages();
     // Before loading, so that a port in use does not cost a load.
     let listener = super::bind(&listen)?;
     let address = listener.local_addr()?;
 
-    let options =
-        http::while_waiting(&listener, || reasoning.options(Some(TIMEOUT), access.token.as_ref()))?;
-    let options = Options {
-        max_query_memory: limits
-            .max_query_memory
-            .map_or(options.max_query_memory, |bytes| bytes.try_into().unwrap_or(usize::MAX)),
-        checkpoint_bytes: limits.checkpoint_bytes.unwrap_or(options.checkpoint_bytes),
-        ..options
-    };
-    let database = data.as_ref().map_or_else(
-        || Database::new(options.clone()),
-        |folder| Database::open(folder, options.clone()),
-    )?;
-    if database.snapshot().version() > 0 && !std::mem::take(&mut paths).is_empty() {
-        tracing::info!("the data folder has a store already, so the paths were not loaded");
-    }
-    reasoning.load(&database, &paths)?;
+    let database = http::while_waiting(&listener, || {
+        let options = limits.on(reasoning.options(Some(TIMEOUT), access.token.as_ref())?);
+        let database = match &data {
+            Some(folder) => Database::open(folder, options),
+            None => Database::new(options),
+        }?;
+        let is_new = database.snapshot().version() == 0;
+        if !is_new && !paths.is_empty() {
+            tracing::info!("the data folder has a store already, so the paths were not loaded");
+        }
+        match reasoning.load(&database, if is_new { &paths } else { &[] }) {
+            // Standard input cannot be read again, so this must not be waited out.
+            Err(error) if paths.iter().any(|path| path.as_os_str() == "-") => {
+                Err(Error::input(error))
+            }
+            outcome => outcome.map(|_| database),
+        }
+    })?;
     let setup = database.snapshot().setup;
     memory::keep_releasing(move |release| setup.threads.on_each(release));
 

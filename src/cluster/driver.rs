@@ -5,20 +5,24 @@
 //! after a lost session any version can be built again from what it holds here.
 
 use super::flow::Row;
-use super::link::{Session, Workers};
+use super::link::{Session, Workers, interrupted};
 use super::messages::{Reply, Request, Step, fact_of, owner, row_of};
 use super::plan::Planned;
 use crate::demand::{Difference, Partial, Shards};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::eval::{Budget, Cancel, Context};
 use crate::store::{Fact, Facts, Store};
 use crate::terms::id::NONE;
 use parking_lot::{Mutex, RwLock};
+use std::cell::OnceCell;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 /// For this long after a failure to connect, requests get the same error without another try.
 const RETRY: Duration = Duration::from_millis(300);
+
+/// A step whose client has left may go on for at least this long.
+const GRACE: Duration = Duration::from_secs(2);
 
 struct Cluster {
     workers: Workers,
@@ -38,6 +42,8 @@ struct Position {
     versions: Vec<Weak<u64>>,
     last_number: u64,
     failure: Option<(Instant, Error)>,
+    /// The longest move so far, as a guess at what building the closure again would take.
+    longest: Duration,
 }
 
 struct Version {
@@ -130,6 +136,14 @@ impl Position {
         self.versions.retain(|number| number.strong_count() > 0);
         let keep: Vec<u64> =
             self.versions.iter().filter_map(|number| Some(*number.upgrade()?)).collect();
+        // A step cannot be taken back half way, and stopping one costs all readers the closure.
+        let (started, grace, left) = (Instant::now(), self.longest.max(GRACE), OnceCell::new());
+        let may_wait =
+            || match cx.budget.is_cancelled() && left.get_or_init(Instant::now).elapsed() < grace {
+                true => Ok(()),
+                false => cx.budget.check(),
+            };
+        let mut round = 0;
         loop {
             self.terms = cx.terms.len();
             let request = |step| {
@@ -140,9 +154,8 @@ impl Position {
                     ..step
                 })))
             };
-            // A step cannot be taken back half way.
             let replies = session
-                .ask(steps.into_iter().map(request), cx.budget)
+                .ask(steps.into_iter().map(request), cx.budget, may_wait)
                 .inspect_err(|_| session.end())?;
             let stepped: Vec<_> = replies
                 .into_iter()
@@ -151,13 +164,16 @@ impl Position {
                 )
                 .collect();
             let sizes: Vec<usize> = stepped.iter().map(|worker| worker.triples).collect();
-            cx.budget.check_facts(
-                sizes
-                    .iter()
-                    .sum::<usize>()
-                    .saturating_sub(version.asserted.len() + cx.clutter.len()),
-            )?;
-            if stepped.iter().all(|worker| worker.is_settled && worker.questions.is_empty()) {
+            let is_settled =
+                stepped.iter().all(|worker| worker.is_settled && worker.questions.is_empty());
+            // Until each negation has had its round, there may be facts that will not stay.
+            round += 1;
+            if is_settled || round > plan.engine.program.gates.len() {
+                let known = version.asserted.len() + cx.clutter.len();
+                cx.budget.check_facts(sizes.iter().sum::<usize>().saturating_sub(known))?;
+            }
+            if is_settled {
+                self.longest = self.longest.max(started.elapsed());
                 *version.session.write() = Some(session);
                 return Ok((stepped.iter().map(|worker| worker.violations).sum(), sizes));
             }
@@ -179,14 +195,11 @@ impl Position {
 
 impl Version {
     fn session(&self) -> Result<Arc<Session>> {
-        let lost = || {
-            Error::new(ErrorKind::Unavailable, "a worker was lost during this request; try again")
-        };
-        self.session.read().clone().filter(|session| !session.has_ended()).ok_or_else(lost)
+        self.session.read().clone().filter(|session| !session.has_ended()).ok_or_else(interrupted)
     }
 
     fn ask_all(&self, request: impl Fn() -> Request, budget: &Budget) -> Result<Vec<Reply>> {
-        self.session()?.ask(std::iter::repeat_with(|| Some(request())), budget)
+        self.session()?.ask(std::iter::repeat_with(|| Some(request())), budget, || budget.check())
     }
 }
 
@@ -224,9 +237,13 @@ impl Shards for Version {
     }
 
     fn check(&self, cx: Context<'_>) -> Result<()> {
-        let answers =
-            || self.ask_all(|| Request::Ping, &Budget::new(None, 0, Cancel::default())).is_ok();
-        let Some(plan) = self.plan.as_ref().filter(|_| !answers()) else { return Ok(()) };
+        let (Some(plan), started) = (&self.plan, Instant::now()) else { return Ok(()) };
+        match self.ask_all(|| Request::Ping, &Budget::new(None, 0, Cancel::default())) {
+            Ok(_) => return Ok(()),
+            // A worker is silent, and joining it would only wait once more.
+            Err(error) if started.elapsed() > GRACE => return Err(error),
+            Err(_) => {}
+        }
         let mut position = self.cluster.position.lock();
         // Another request may have built it meanwhile.
         if self.session().is_err() {
@@ -244,7 +261,7 @@ impl Shards for Version {
             (!goals.is_empty()).then_some(Request::Fetch { snapshot: *self.number, goals })
         });
         let rows = session
-            .ask(requests, cx.budget)?
+            .ask(requests, cx.budget, || cx.budget.check())?
             .into_iter()
             .flat_map(|reply| if let Reply::Facts(rows) = reply { rows } else { Vec::new() });
         Ok(rows.map(|row| fact_of(&row)).collect())

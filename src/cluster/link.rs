@@ -43,6 +43,12 @@ fn unavailable(worker: &str, cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Unavailable, format!("the worker at {worker} is unavailable: {cause}"))
 }
 
+/// For a request whose session something else has ended.
+pub fn interrupted() -> Error {
+    let message = "the workers are building the closure again, as one was lost or a write was stopped; try again";
+    Error::new(ErrorKind::Unavailable, message)
+}
+
 /// Connects to each worker, or names all that cannot be reached.
 fn reach(addresses: &[String], secret: Secret) -> Result<Vec<Connection>> {
     let outcomes: Vec<_> = std::thread::scope(|scope| {
@@ -101,14 +107,14 @@ impl Session {
     fn join(id: u64, addresses: &[String], secret: Secret) -> Result<Vec<Link>> {
         let mut joining: Vec<_> = addresses.iter().zip(reach(addresses, secret)?).collect();
         joining.iter_mut().try_for_each(|(address, control)| {
-            control.send(&(id, Request::Join)).map_err(|error| unavailable(address, error))
+            control
+                .send(&(id, Request::Join { workers: addresses.len() }))
+                .map_err(|error| unavailable(address, error))
         })?;
         let mut links = std::collections::BTreeMap::new();
         for (address, mut control) in joining {
             match control.receive().map_err(|error| unavailable(address, error))? {
-                Reply::Joined { index, peers }
-                    if peers == addresses.len() && !links.contains_key(&index) =>
-                {
+                Reply::Joined { index } if !links.contains_key(&index) => {
                     links.insert(
                         index,
                         Link::Process {
@@ -121,10 +127,7 @@ impl Session {
                 }
                 Reply::Failed(cause) => return Err(unavailable(address, cause)),
                 _ => {
-                    return Err(unavailable(
-                        address,
-                        "its --index and --peers do not fit --workers, which must name each worker once",
-                    ));
+                    return Err(unavailable(address, "another of --workers has the same --index"));
                 }
             }
         }
@@ -149,11 +152,12 @@ impl Session {
         }
     }
 
-    /// Sends each worker its request, if it has one, and waits for all replies.
+    /// Sends each worker its request, if it has one, and waits for all replies while `may_wait`.
     pub fn ask(
         &self,
         requests: impl IntoIterator<Item = Option<Request>>,
         budget: &Budget,
+        may_wait: impl Fn() -> Result<()>,
     ) -> Result<Vec<Reply>> {
         let sent = self
             .links
@@ -170,7 +174,7 @@ impl Session {
                 waiting.iter_mut().zip(&mut replies).filter(|waiting| waiting.1.is_none())
             {
                 match pending.next() {
-                    Ok(Reply::Working) => budget.check()?,
+                    Ok(Reply::Working) => may_wait()?,
                     Ok(Reply::TooManyFacts) => budget
                         .check_facts(usize::MAX)
                         .and(Err(self.blame(link, "it has too many facts")))?,
@@ -190,10 +194,15 @@ impl Session {
 
     /// Ends the session. One worker's death fails the others, so it looks for who is really gone.
     fn blame(&self, link: &Link, cause: impl std::fmt::Display) -> Error {
-        self.end();
+        let blamed =
+            |worker| if self.has_ended() { interrupted() } else { unavailable(worker, cause) };
         let Link::Process { address, secret, .. } = link else {
-            return unavailable("a thread of this process", cause);
+            let error = blamed("a thread of this process");
+            self.end();
+            return error;
         };
+        let error = blamed(address);
+        self.end();
         let addresses: Vec<String> = self
             .links
             .iter()
@@ -201,7 +210,7 @@ impl Session {
                 if let Link::Process { address, .. } = link { Some(address.clone()) } else { None }
             })
             .collect();
-        let error = reach(&addresses, *secret).err().unwrap_or_else(|| unavailable(address, cause));
+        let error = reach(&addresses, *secret).err().unwrap_or(error);
         tracing::warn!("{error}");
         error
     }

@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize)]
 pub enum Request {
     /// Starts a session, with a new mesh and no data. It lasts as long as this connection.
-    Join,
+    Join {
+        workers: usize,
+    },
     Ping,
     Step(Box<Step>),
     Fetch {
@@ -45,7 +47,6 @@ pub struct Step {
 pub enum Reply {
     Joined {
         index: usize,
-        peers: usize,
     },
     Pong,
     /// Sent while a request takes long, so that silence means a failure.

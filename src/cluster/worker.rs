@@ -68,7 +68,7 @@ impl Process {
         let (mut connection, mut _owned) = (Connection::accept(stream, self.secret)?, None);
         loop {
             let reply = match connection.receive()? {
-                (session, Request::Join) => self.join(session).map_or_else(
+                (session, Request::Join { workers }) => self.join(session, workers).map_or_else(
                     |error| Reply::Failed(error.to_string()),
                     |(shard, reply)| {
                         _owned = Some(shard);
@@ -77,7 +77,9 @@ impl Process {
                 ),
                 (session, request) => match self.shard(session) {
                     Some(shard) => answer(shard, request, &mut connection)?,
-                    None => Reply::Failed("it has left this server's session".into()),
+                    None => {
+                        Reply::Failed("it has started again, or another server has taken it".into())
+                    }
                 },
             };
             connection.send(&reply)?;
@@ -89,13 +91,19 @@ impl Process {
         current.1.upgrade().filter(|_| current.0 == session)
     }
 
-    fn join(&self, session: u64) -> io::Result<(Arc<Shard>, Reply)> {
+    fn join(&self, session: u64, workers: usize) -> io::Result<(Arc<Shard>, Reply)> {
         let mesh = self.mesh.lock();
+        if workers != mesh.peers.len() {
+            return Err(io::Error::other(format!(
+                "it has {} --peers, and --workers names {workers}",
+                mesh.peers.len()
+            )));
+        }
         self.session.lock().1.upgrade().into_iter().for_each(|old| old.stop());
         let shard = Arc::new(mesh.join(session)?);
         *self.session.lock() = (session, Arc::downgrade(&shard));
         tracing::info!("joined a server's session");
-        Ok((shard, Reply::Joined { index: mesh.index, peers: mesh.peers.len() }))
+        Ok((shard, Reply::Joined { index: mesh.index }))
     }
 }
 

@@ -1,8 +1,10 @@
 //! Lowers a rule to clauses: one per head, with helper relations for aggregates and violations.
 
 use super::{Aggregation, Clause, Program};
-use crate::datalog::{Arg, Atom, Body, Rule, Var, helper_key};
+use crate::datalog::{Aggregate, Arg, Atom, Body, Condition, Expr, Op, Rule, Var, helper_key};
 use crate::terms::Terms;
+use crate::terms::vocabulary::TYPE;
+use spargebra::algebra::Function;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
@@ -25,7 +27,7 @@ pub fn lower(rule: Rule, terms: &Terms, program: &mut Program) {
         if program.aggregation(relation).is_none() {
             program.aggregations.push(Aggregation {
                 relation,
-                aggregate: aggregate.clone(),
+                aggregate: without_literal_members(aggregate.clone(), program),
                 origin: origin.clone(),
             });
         }
@@ -57,4 +59,21 @@ pub fn lower(rule: Rule, terms: &Terms, program: &mut Program) {
     program
         .clauses
         .extend(rule.heads.into_iter().map(|head| Clause::new(head, body.clone(), &origin)));
+}
+
+/// Ambient rules give classes to every literal in use, so an aggregate over all classes would count its
+/// own results.
+fn without_literal_members(mut aggregate: Aggregate, program: &Program) -> Aggregate {
+    let has_ambient = program.clauses.iter().any(|clause| clause.origin.is_ambient);
+    for atom in aggregate.body.atoms.iter().filter(|_| has_ambient) {
+        if atom.relation == Arg::Const(TYPE) && atom.args[1].var().is_some() {
+            let is_literal =
+                Expr::Call(Op::Function(Function::IsLiteral), vec![Expr::Arg(atom.args[0])]);
+            aggregate
+                .body
+                .conditions
+                .push(Condition::Filter(Expr::Call(Op::Not, vec![is_literal])));
+        }
+    }
+    aggregate
 }

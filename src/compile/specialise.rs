@@ -2,7 +2,7 @@
 //! partitions and classes. Evaluation never needs the list, but stratification and `/program` do.
 
 use super::{Clause, Program};
-use crate::datalog::{Arg, Atom, Var};
+use crate::datalog::{Arg, Atom, Condition, Expr, Op, Var};
 use crate::store::Store;
 use crate::terms::id::{Id, NONE};
 use std::ops::ControlFlow;
@@ -110,6 +110,9 @@ impl Specialiser<'_> {
         matched: &mut [bool],
         visit: Visit<'_, B>,
     ) -> ControlFlow<B> {
+        if clause.body.conditions.iter().any(|condition| rules_out(condition, row)) {
+            return ControlFlow::Continue(());
+        }
         let atoms = &clause.body.atoms;
         let bound = |n: &usize| {
             atoms[*n]
@@ -145,4 +148,11 @@ impl Specialiser<'_> {
         matched[next] = false;
         ControlFlow::Continue(())
     }
+}
+
+/// Whether this is `FILTER(!sameTerm(a, b))`, and `row` makes the two the same.
+fn rules_out(condition: &Condition, row: &[Id]) -> bool {
+    let Condition::Filter(Expr::Call(Op::Not, negated)) = condition else { return false };
+    let [Expr::Call(Op::SameTerm, terms)] = &negated[..] else { return false };
+    matches!(terms[..], [Expr::Arg(a), Expr::Arg(b)] if a.value(row) == b.value(row) && a.value(row) != NONE)
 }

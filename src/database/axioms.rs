@@ -15,8 +15,7 @@ const BROKEN_LIST: Kind = (
     "broken-list",
     "the list of these axioms does not reach rdf:nil, as a cell lacks rdf:first or rdf:rest or it loops; they take effect once it does",
 );
-const UNSUPPORTED: Kind =
-    ("unsupported-axiom", "these axioms are outside OWL 2 RL, and no rule uses them");
+const UNSUPPORTED: Kind = ("unsupported-axiom", "no rule of OWL 2 RL uses these axioms");
 const ONE_WAY: Kind = (
     "outside-rl",
     "OWL 2 RL can use only part of the meaning of these axioms: it invents no individuals and does not reason by cases",
@@ -35,7 +34,8 @@ const WITH_LISTS: [&str; 7] = [
     "propertyChainAxiom",
     "hasKey",
 ];
-const UNUSED: [&str; 8] = [
+const UNUSED: [&str; 9] = [
+    "onDataRange",
     "minCardinality",
     "minQualifiedCardinality",
     "cardinality",
@@ -45,6 +45,8 @@ const UNUSED: [&str; 8] = [
     "withRestrictions",
     "datatypeComplementOf",
 ];
+const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
+const UNUSED_CLASSES: [&str; 2] = ["ReflexiveProperty", "Imp"];
 const AT_MOST: [&str; 2] = ["maxCardinality", "maxQualifiedCardinality"];
 /// Class expressions that RL can recognise members of, but cannot act on membership in.
 const NEVER_SUPERCLASS: [&str; 3] = ["someValuesFrom", "unionOf", "oneOf"];
@@ -63,10 +65,11 @@ impl Vocabulary {
             &UNUSED,
             &NEVER_SUPERCLASS,
             &NEVER_SUBCLASS,
-            &["imports", "equivalentClass", "ReflexiveProperty"],
+            &["imports", "equivalentClass", "ReflexiveProperty", "onProperty"],
         ]
         .concat();
-        let names = owl.into_iter().map(|name| (OWL, name)).chain([(RDFS, "subClassOf")]);
+        let others = [(RDFS, "subClassOf"), (RDFS, "domain"), (RDFS, "range"), (SWRL, "Imp")];
+        let names = owl.into_iter().map(|name| (OWL, name)).chain(others);
         Self(
             names
                 .map(|(namespace, name)| (name, terms.intern(&format!("<{namespace}{name}>"))))
@@ -127,12 +130,18 @@ impl<'a> Review<'a> {
             let value = Meaning::of(self.terms.parts(number)).value();
             [0, 1].iter().any(|small| value == Some(xsd_literal(small, "integer")))
         };
-        let reflexive = self.id("ReflexiveProperty");
-        let declared = self
-            .added
-            .get(TYPE)
-            .into_iter()
-            .flat_map(|types| types.neighbours(Order::Object, reflexive));
+        let declared = UNUSED_CLASSES.map(|name| self.id(name)).into_iter().flat_map(|class| {
+            let members = self
+                .added
+                .get(TYPE)
+                .into_iter()
+                .flat_map(move |types| types.neighbours(Order::Object, class));
+            members.map(move |member| [member, TYPE, class])
+        });
+        let empty = ["intersectionOf", "propertyChainAxiom", "hasKey"]
+            .iter()
+            .flat_map(|name| self.new_triples(name))
+            .filter(|axiom| axiom[2] == NIL);
         let large = AT_MOST
             .iter()
             .flat_map(|name| self.new_triples(name))
@@ -141,21 +150,39 @@ impl<'a> Review<'a> {
             .iter()
             .flat_map(|name| self.new_triples(name))
             .chain(large)
-            .chain(declared.map(|p| [p, TYPE, reflexive]))
+            .chain(declared)
+            .chain(empty)
             .collect()
     }
 
+    /// Whether the class is an expression of one of these kinds, or an intersection with one. A named
+    /// class counts only if it is a restriction, as any other has a use beside its definition.
+    fn is_any(&self, kinds: &[&str], class: Id) -> bool {
+        let (mut pending, mut seen) = (vec![class], Set::default());
+        while let Some(node) = pending.pop() {
+            let has =
+                |name: &&str| self.linked(self.id(name), Order::Subject, node).next().is_some();
+            if !(id::is_blank(node) || has(&"onProperty")) || !seen.insert(node) {
+                continue;
+            }
+            if kinds.iter().any(has) {
+                return true;
+            }
+            for link in [self.id("intersectionOf"), FIRST, REST] {
+                pending.extend(self.linked(link, Order::Subject, node));
+            }
+        }
+        false
+    }
+
     fn one_way(&self) -> Vec<[Id; 3]> {
-        let is_any = |names: &[&str], class: Id| {
-            id::is_blank(class)
-                && names
-                    .iter()
-                    .any(|name| self.linked(self.id(name), Order::Subject, class).next().is_some())
+        let is_lost = |sub: Id, sup: Id| {
+            self.is_any(&NEVER_SUBCLASS, sub) || self.is_any(&NEVER_SUPERCLASS, sup)
         };
-        let is_lost =
-            |sub: Id, sup: Id| is_any(&NEVER_SUBCLASS, sub) || is_any(&NEVER_SUPERCLASS, sup);
+        let ends = ["domain", "range"].iter().flat_map(|name| self.new_triples(name));
         let subclasses = self.new_triples("subClassOf").filter(|&[sub, _, sup]| is_lost(sub, sup));
         subclasses
+            .chain(ends.filter(|axiom| self.is_any(&NEVER_SUPERCLASS, axiom[2])))
             .chain(
                 self.new_triples("equivalentClass")
                     .filter(|&[a, _, b]| is_lost(a, b) || is_lost(b, a)),

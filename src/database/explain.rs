@@ -9,10 +9,11 @@ use crate::eval::{MATCHES_SHOWN, Meter, Prover, Reason, Selection, Step, balance
 use crate::store::{Fact, Store};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Prefixes, Set, Terms};
+use hashbrown::hash_map::Entry;
 use std::borrow::Cow;
 
 /// One step of a proof.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ProofStep {
     /// What the step proves, in N-Triples syntax.
@@ -57,7 +58,8 @@ impl Reader<'_> {
             fact.relation,
             fact.row[1],
         ]);
-        let proof = if is_shown { self.prove(&fact)? } else { None };
+        let is_asserted = |fact: &Fact| self.state.dataset.base().contains(fact);
+        let proof = if is_shown { self.prove(&fact, &is_asserted)? } else { None };
         let proof =
             proof.ok_or_else(|| Error::new(ErrorKind::NotFound, "the triple does not hold"))?;
         let (steps, last) = balance(&proof, self.state.program());
@@ -80,12 +82,16 @@ impl Reader<'_> {
             .iter()
             .map(|&clause| &program.clauses[clause])
             .flat_map(|clause| rows(clause).into_iter().map(move |row| (clause, row)));
-        new.take(limit).map(|(clause, columns)| self.violation(clause, &columns)).collect()
+        let mut known = Map::default();
+        new.take(limit)
+            .map(|(clause, columns)| self.violation(clause, &columns, &mut known))
+            .collect()
     }
 
     /// The number of violations, and those from `offset` on.
     pub fn violations(&self, offset: usize, limit: usize) -> Result<(usize, Vec<Violation>)> {
         let (program, mut total, mut violations) = (self.state.program(), 0, Vec::new());
+        let mut known = Map::default();
         for clause in program.constraints.iter().map(|&clause| &program.clauses[clause]) {
             let (id, none) = (clause.head.relation.value(&[]), vec![NONE; clause.width()]);
             let store = self
@@ -98,43 +104,58 @@ impl Reader<'_> {
             for columns in relation
                 .rows_at(start..relation.len().min(start.saturating_add(limit - violations.len())))
             {
-                violations.push(self.violation(clause, &columns)?);
+                violations.push(self.violation(clause, &columns, &mut known)?);
             }
         }
         Ok((total, violations))
     }
 
-    fn violation(&self, clause: &Clause, columns: &[Id]) -> Result<Violation> {
+    /// `known` has the results of `in_triples` so far, as violations share their facts.
+    fn violation(
+        &self,
+        clause: &Clause,
+        columns: &[Id],
+        known: &mut Map<Fact, Vec<[Id; 3]>>,
+    ) -> Result<Violation> {
         let mut row = vec![NONE; clause.width()];
         clause.head.unify(clause.goal().relation, columns, &mut row);
         let (mut triples, mut seen) = (Vec::new(), Set::default());
         for atom in
             clause.body.atoms.iter().filter(|atom| !atom.is_helper() || !clause.origin.is_built_in)
         {
-            let news =
-                self.in_triples(atom.fact(&row))?.into_iter().filter(|&triple| seen.insert(triple));
+            let causes = match known.entry(atom.fact(&row)) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    let causes = self.in_triples(entry.key())?;
+                    entry.insert(causes)
+                }
+            };
+            let news = causes.iter().filter(|&&triple| seen.insert(triple));
             triples.extend(news.map(|triple| triple.map(|id| self.terms.ntriples(id))));
         }
         Ok(Violation { rule: clause.origin.name.clone(), triples })
     }
 
     /// The fact if it is RDF, and otherwise the nearest triples that it follows from.
-    fn in_triples(&self, fact: Fact) -> Result<Vec<[Id; 3]>> {
-        if let Some(triple) = as_triple(&fact) {
+    fn in_triples(&self, fact: &Fact) -> Result<Vec<[Id; 3]>> {
+        if let Some(triple) = as_triple(fact) {
             return Ok(vec![triple]);
         }
-        let Some(steps) = self.prove(&fact)? else { return Ok(Vec::new()) };
+        let Some(steps) = self.prove(fact, &|fact| as_triple(fact).is_some())? else {
+            return Ok(Vec::new());
+        };
         let premises = self.telling(&steps).node(steps.len() - 1).premises;
         Ok(premises.into_iter().filter_map(|step| as_triple(&steps[step].fact)).collect())
     }
 
-    fn prove(&self, fact: &Fact) -> Result<Option<Vec<Step>>> {
+    fn prove(&self, fact: &Fact, is_leaf: &dyn Fn(&Fact) -> bool) -> Result<Option<Vec<Step>>> {
         let (asserted, inference) = (self.state.dataset.base(), &self.state.inference);
         let prover = Prover {
             engine: inference.engine(),
             closure: inference.store(),
             supplier: self.supplier(),
             asserted,
+            is_leaf,
             view: self.setup.clutter.users_view(asserted),
             terms: self.terms,
             meter: &Meter::new(self.budget),
@@ -192,7 +213,9 @@ impl Telling<'_> {
             triple: spelled(Terms::ntriples),
             keys: spelled(|terms, id| terms.key(id).into()),
             rule: self.origin(&self.steps[root]).map_or("asserted", |origin| &origin.name).into(),
-            ..ProofStep::default()
+            premises: Vec::new(),
+            conditions: Vec::new(),
+            via: Vec::new(),
         };
         let (mut pending, mut seen) = (vec![root], Set::default());
         while let Some(number) = pending.pop() {

@@ -40,8 +40,10 @@ fn writes(database: &Database) -> BTreeSet<String> {
 
 #[test]
 fn acknowledged_writes_survive_short_writes_and_errors() {
-    let options =
-        || Options { checkpoint_bytes: 300, ..Options::new().ruleset(crate::RuleSet::None) };
+    let options = || Options {
+        checkpoint_bytes: 300,
+        ..Options::new().ruleset(crate::datalog::RuleSet::None)
+    };
     for seed in 0..30 {
         let (folder, mut kept, mut failures) =
             (tempfile::tempdir().expect("a folder"), BTreeSet::new(), 0);

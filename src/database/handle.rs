@@ -8,7 +8,7 @@ use super::state::{Setup, State};
 use super::{Options, Report, Snapshot, Transaction, needs_closure};
 use crate::demand::Strategy;
 use crate::error::Result;
-use crate::eval::Cancel;
+use crate::eval::{Cancel, Selection};
 use crate::formats::{self, Document, Format};
 use crate::journal::{Disk, Folder, RealDisk};
 use crate::sparql::parse_update;
@@ -25,6 +25,12 @@ use tokio::sync::watch;
 /// Every write is one transaction: all or nothing, inferences included.
 #[derive(Clone)]
 pub struct Database(Arc<Shared>);
+
+impl std::fmt::Debug for Database {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Database").field(&self.snapshot()).finish()
+    }
+}
 
 struct Shared {
     setup: Arc<Setup>,
@@ -151,7 +157,9 @@ impl Database {
     /// Runs a SPARQL Update request.
     pub fn update(&self, update: &str) -> Result<Report> {
         let update = parse_update(update, None)?;
-        self.write(&WriteOptions::default(), |transaction| transaction.update(&update, None))
+        self.write(&WriteOptions::default(), |transaction| {
+            transaction.update(&update, None, Selection::All)
+        })
     }
 
     /// Adds a document of rules, or replaces the one of this name.

@@ -1,5 +1,6 @@
 //! Transactions and snapshots: the library's public face.
 
+mod answers;
 mod axioms;
 mod compaction;
 mod durable;
@@ -21,6 +22,7 @@ mod warnings;
 #[cfg(test)]
 mod fault_tests;
 
+pub use answers::Answers;
 pub use explain::{ProofStep, Violation};
 pub use feed::Event;
 pub use handle::{Database, Next, WriteOptions};

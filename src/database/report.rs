@@ -50,7 +50,7 @@ pub struct Warning {
     /// A short, stable name, such as `imports` or `broken-list`.
     pub kind: &'static str,
     /// What it means, in a sentence.
-    pub message: &'static str,
+    pub message: String,
     /// How often it occurred.
     pub count: usize,
     /// The first occurrences.

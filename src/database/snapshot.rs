@@ -7,9 +7,9 @@ use crate::demand::Strategy;
 use crate::error::Result;
 use crate::eval::{Cancel, Scope, Selection};
 use crate::journal::write_backup;
-use crate::sparql::{self, Output, Request};
+use crate::sparql::Request;
+use crate::terms::Terms;
 use crate::terms::id::NONE;
-use crate::terms::{Terms, key};
 use spargebra::algebra::QueryDataset;
 use std::io::Write;
 use std::sync::Arc;
@@ -22,6 +22,12 @@ pub struct Snapshot {
     pub(crate) setup: Arc<Setup>,
     pub(crate) state: Arc<State>,
     pub(super) strategy: Strategy,
+}
+
+impl std::fmt::Debug for Snapshot {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Snapshot").field("version", &self.version()).finish_non_exhaustive()
+    }
 }
 
 #[derive(Clone, Default)]
@@ -53,15 +59,9 @@ impl Snapshot {
         self.state.inferred
     }
 
-    /// Runs a SPARQL query. Each row has its terms in N-Triples syntax: those of a `SELECT` in the
-    /// order of its variables, `None` where unbound, and those of a `CONSTRUCT` or `DESCRIBE` as
-    /// subject, predicate and object. An `ASK` gives one empty row if true, and none if false.
-    pub fn query(&self, query: &str) -> Result<Vec<Vec<Option<String>>>> {
-        let (query, mut rows) = (sparql::parse_query(query, || None)?, Collected(Vec::new()));
-        self.read(&self.options(), |reader| {
-            sparql::evaluate(&query, reader.request(None), &mut rows)
-        })?;
-        Ok(rows.0)
+    /// Whether no constraint is violated.
+    pub fn is_consistent(&self) -> Result<bool> {
+        self.read(&self.options(), |reader| Ok(reader.violations(0, 0)?.0 == 0))
     }
 
     /// Writes a backup of this version. As the file `checkpoint` in an empty folder, it is a data folder.
@@ -119,26 +119,5 @@ impl<'a> Reader<'a> {
             threads: &setup.threads,
             max_memory: setup.options.max_query_memory,
         }
-    }
-}
-
-struct Collected(Vec<Vec<Option<String>>>);
-
-impl Output for Collected {
-    fn variables(&mut self, _: &[&str]) -> Result<()> {
-        Ok(())
-    }
-
-    fn solution(&mut self, keys: &[Option<&str>]) -> Result<()> {
-        self.0.push(keys.iter().map(|term| term.map(key::ntriples)).collect());
-        Ok(())
-    }
-
-    fn boolean(&mut self, value: bool) -> Result<()> {
-        if value { self.solution(&[]) } else { Ok(()) }
-    }
-
-    fn triple(&mut self, keys: [&str; 3]) -> Result<()> {
-        self.solution(&keys.map(Some))
     }
 }

@@ -6,7 +6,7 @@ use super::state::{RuleDocument, Setup, State};
 use super::warnings::Warnings;
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Budget, Change};
-use crate::formats::{Document, Graphs};
+use crate::formats::{Document, Graphs, check_line_ends};
 use crate::store::{Facts, Rows, Store};
 use crate::terms::Terms;
 use crate::terms::id::{Id, NONE};
@@ -117,6 +117,7 @@ impl<'a> Transaction<'a> {
                 "the name of a rule document has 1 to 200 bytes, and no slash or control character",
             ));
         }
+        check_line_ends(text.as_bytes())?;
         let document = RuleDocument::parse(name, text, self.state.prefixes.clone(), &self.terms)?;
         if self.state.documents.get(name).is_some_and(|old| old.says_the_same_as(&document)) {
             return Ok(());
@@ -137,6 +138,7 @@ impl<'a> Transaction<'a> {
         let engine = self.setup.engine(&self.state.documents, &self.terms);
         let cx = self.setup.context(&self.terms, &self.state.prefixes, &self.budget);
         self.state.inference = self.state.inference.reprogram(engine, &self.reasoned, cx)?;
+        self.warnings.undefined_helpers(self.state.program(), &self.terms);
         Ok(())
     }
 

@@ -1,50 +1,69 @@
 //! SPARQL Update. The operations of one request share a transaction, and each that reads sees the
 //! inferences of those before it.
 
-use super::Transaction;
+use super::{Reader, Transaction};
 use crate::error::{Error, ErrorKind, Result};
+use crate::eval::Selection;
 use crate::formats::fresh_blank;
-use crate::sparql::{NEW_BLANK_NODE, Parsed, Quad, modification};
+use crate::sparql::{NEW_BLANK_NODE, Parsed, Quad, TRANSFER, modification};
 use crate::store::{Fact, Facts, Store};
 use crate::terms::id::{self, Id, NONE};
+use crate::terms::vocabulary::LANG_STRING;
 use crate::terms::{Map, Parts, Terms};
 use oxrdf::{NamedNode, Term, TermRef};
 use spargebra::algebra::{GraphPattern, GraphTarget, QueryDataset};
-use spargebra::term::{GraphName, GraphNamePattern, NamedNodePattern, TermPattern};
+use spargebra::term::{GraphName, GraphNamePattern, NamedNodePattern};
 use spargebra::{GraphUpdateOperation as Operation, Update};
 
 impl Transaction<'_> {
-    /// `dataset` is the protocol's.
+    /// `dataset` is the protocol's, and `selection` is what `WHERE` reads.
     pub fn update(
         &mut self,
         parsed: &Parsed<Update>,
         dataset: Option<&QueryDataset>,
+        selection: Selection,
     ) -> Result<()> {
         parsed.with(|update| {
-            let mut operations = &update.operations[..];
-            while let [operation, rest @ ..] = operations {
-                // `COPY` and `MOVE` drop their target first, which must wait until the source is known to exist.
-                let is_drop = matches!(operation, Operation::Drop { silent: true, .. });
-                let transfer =
-                    operations.get(usize::from(is_drop)).and_then(transfer).zip(parsed.transfers);
-                match transfer {
-                    Some(((Some(source), _), is_silent)) if !self.has_graph(self.named(source)) => {
-                        is_silent.then_some(()).ok_or_else(|| no_graph(source))?;
-                        operations = &rest[usize::from(is_drop)..];
-                        continue;
-                    }
-                    Some(((source, target), _)) if !is_drop => {
-                        let [source, target] =
-                            [source, target].map(|name| name.map_or(NONE, |name| self.named(name)));
-                        self.assert(target, self.triples_of(source));
-                    }
-                    _ => self.operate(operation, update, dataset)?,
+            let mut operations = update.operations.iter();
+            while let Some(operation) = operations.next() {
+                if let Some((source, Some(via))) = ends(operation)
+                    && let Some(keywords) = via.as_str().strip_prefix(TRANSFER)
+                    && let Some((_, target)) = operations.as_slice().first().and_then(ends)
+                {
+                    operations.next();
+                    self.transfer(keywords, source, target)?;
+                } else {
+                    self.operate(operation, update, dataset, selection)?;
                 }
                 self.budget.check()?;
-                operations = rest;
             }
             Ok(())
         })
+    }
+
+    /// `ADD`, `COPY` or `MOVE`, which take asserted triples only.
+    fn transfer(
+        &mut self,
+        keywords: &str,
+        source: Option<&NamedNode>,
+        target: Option<&NamedNode>,
+    ) -> Result<()> {
+        let [from, to] = [source, target].map(|name| name.map_or(NONE, |name| self.named(name)));
+        match source {
+            _ if from == to => {}
+            Some(_) if !self.has_graph(from) && keywords.starts_with("SILENT") => {}
+            Some(name) if !self.has_graph(from) => return Err(no_graph(name)),
+            _ => {
+                if !keywords.ends_with("ADD") {
+                    self.drop_graph(to);
+                }
+                self.assert(to, self.triples_of(from));
+                if keywords.ends_with("MOVE") {
+                    self.drop_graph(from);
+                }
+            }
+        }
+        Ok(())
     }
 
     fn operate(
@@ -52,6 +71,7 @@ impl Transaction<'_> {
         operation: &Operation,
         update: &Update,
         dataset: Option<&QueryDataset>,
+        selection: Selection,
     ) -> Result<()> {
         let scratch = Terms::new(self.terms.dictionary_mut().clone());
         let quad = |graph: &GraphName, triple: [TermRef<'_>; 3]| {
@@ -101,7 +121,7 @@ impl Transaction<'_> {
                         pattern,
                         using.as_ref(),
                         update.base_iri.as_ref(),
-                        reader.request(dataset),
+                        Reader { selection, ..reader }.request(dataset),
                     )
                 })?;
                 self.apply(quads, &scratch)?;
@@ -147,6 +167,11 @@ impl Transaction<'_> {
             .filter(|id| id::index(**id) >= known)
         {
             dictionary.check_room(1)?;
+            if let Parts::Typed(text, LANG_STRING) = scratch.parts(*id) {
+                return Err(Error::input(format!(
+                    "{text:?} is typed rdf:langString, and has no language tag"
+                )));
+            }
             *id = *kept.entry(*id).or_insert_with(|| match scratch.key(*id) {
                 key if key.starts_with(NEW_BLANK_NODE) => {
                     dictionary.intern(&fresh_blank(&mut self.state.blank_nodes))
@@ -194,27 +219,19 @@ fn by_graph(quads: Vec<Quad>) -> Map<Id, Facts> {
     graphs
 }
 
-/// The source and target, if this is what the parser makes of `ADD`. Run as written, it would copy
-/// inferences and other graphs along with the default graph.
-fn transfer(operation: &Operation) -> Option<(Option<&NamedNode>, Option<&NamedNode>)> {
+/// The source and target, if this is what the parser makes of `ADD`.
+fn ends(operation: &Operation) -> Option<(Option<&NamedNode>, Option<&NamedNode>)> {
     let Operation::DeleteInsert { delete, insert, using: None, pattern } = operation else {
         return None;
     };
-    let (source, pattern) = match &**pattern {
-        GraphPattern::Graph { name: NamedNodePattern::NamedNode(name), inner } => {
-            (Some(name), &**inner)
-        }
-        other => (None, other),
-    };
-    let (GraphPattern::Bgp { patterns }, [], [quad]) = (pattern, &delete[..], &insert[..]) else {
-        return None;
-    };
-    let is_all = |terms: [TermPattern; 3]| terms.map(|term| term.to_string()) == ["?s", "?p", "?o"];
-    let copies_all = matches!(&patterns[..], [t] if is_all([t.subject.clone(), t.predicate.clone().into(), t.object.clone()]))
-        && is_all([quad.subject.clone(), quad.predicate.clone().into(), quad.object.clone()]);
-    match &quad.graph_name {
-        GraphNamePattern::NamedNode(target) if copies_all => Some((source, Some(target))),
-        GraphNamePattern::DefaultGraph if copies_all => Some((source, None)),
+    let ([], [quad]) = (&delete[..], &insert[..]) else { return None };
+    let source = match &**pattern {
+        GraphPattern::Graph { name: NamedNodePattern::NamedNode(name), .. } => Some(name),
         _ => None,
+    };
+    match &quad.graph_name {
+        GraphNamePattern::NamedNode(target) => Some((source, Some(target))),
+        GraphNamePattern::DefaultGraph => Some((source, None)),
+        GraphNamePattern::Variable(_) => None,
     }
 }

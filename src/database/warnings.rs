@@ -3,10 +3,12 @@
 use super::Warning;
 use super::axioms::Review;
 use super::state::{Setup, State};
+use crate::compile::Program;
 use crate::eval::Selection;
 use crate::formats::Document;
 use crate::store::{Fact, Facts, Store, first, second};
 use crate::terms::{Id, Terms};
+use std::collections::BTreeSet;
 
 const MOST_EXAMPLES: usize = 10;
 
@@ -25,6 +27,10 @@ const OTHER_GRAPH: Kind = (
 const ABSENT: Kind =
     ("not-asserted", "these triples are not asserted, so retracting them changes nothing");
 
+const UNDEFINED: Kind = (
+    "undefined-helper",
+    "no rule derives these helper relations, with this number of arguments, so they are empty",
+);
 const NOT_LOADED: Kind = (
     "not-loaded",
     "LOAD fetches nothing, as the server opens no outside connection; POST the files to /data",
@@ -36,7 +42,7 @@ pub struct Warnings(Vec<Warning>);
 impl Warnings {
     fn of(&mut self, (kind, message): Kind) -> &mut Warning {
         let place = self.0.iter().position(|warning| warning.kind == kind).unwrap_or_else(|| {
-            self.0.push(Warning { kind, message, count: 0, examples: Vec::new() });
+            self.0.push(Warning { kind, message: message.into(), count: 0, examples: Vec::new() });
             self.0.len() - 1
         });
         &mut self.0[place]
@@ -56,11 +62,27 @@ impl Warnings {
         self.example(NOT_LOADED, || source.to_string());
     }
 
+    /// Notes the helpers that users' rules read and none derives.
+    pub fn undefined_helpers(&mut self, program: &Program, terms: &Terms) {
+        let bodies =
+            program.clauses.iter().flat_map(|clause| clause.body.negations().chain([&clause.body]));
+        let bodies = bodies.chain(program.aggregations.iter().map(|found| &found.aggregate.body));
+        let read: BTreeSet<Id> = bodies
+            .flat_map(|body| &body.atoms)
+            .filter_map(|atom| atom.relation.constant())
+            .collect();
+        for id in read.into_iter().filter(|&id| program.producers(id).next().is_none()) {
+            if let Some(name) = terms.key(id).strip_prefix("!u") {
+                self.example(UNDEFINED, || name.into());
+            }
+        }
+    }
+
     pub fn skipped(&mut self, document: &Document) {
-        if document.skipped_count > 0 {
+        if document.skipped.count > 0 {
             let warning = self.of(SKIPPED);
-            warning.count += document.skipped_count;
-            warning.examples.extend(document.skipped.iter().map(ToString::to_string));
+            warning.count += document.skipped.count;
+            warning.examples.extend(document.skipped.causes.iter().map(ToString::to_string));
         }
     }
 

@@ -69,6 +69,14 @@ pub const PREFIX: [(&str, Op); 3] = [("!", Op::Not), ("+", Op::Plus), ("-", Op::
 
 const ANY: usize = usize::MAX;
 
+/// The functions that only the built-in rule sets may use.
+pub const BUILT_IN_FUNCTIONS: &[(&str, Op, usize, usize)] = &[
+    ("differentValues", Op::DifferentValues, 2, 2),
+    ("inDatatype", Op::InDatatype, 2, 2),
+    ("canonical", Op::Canonical, 1, 1),
+    ("valueNode", Op::ValueNode, 1, 1),
+];
+
 /// The functions of rules, with their fewest and most arguments.
 pub const FUNCTIONS: &[(&str, Op, usize, usize)] = &[
     ("IF", Op::If, 3, 3),
@@ -77,10 +85,6 @@ pub const FUNCTIONS: &[(&str, Op, usize, usize)] = &[
     ("sameTerm", Op::SameTerm, 2, 2),
     ("SKOLEM", Op::Skolem, 1, ANY),
     ("sameValue", Op::SameValue, 2, 2),
-    ("differentValues", Op::DifferentValues, 2, 2),
-    ("inDatatype", Op::InDatatype, 2, 2),
-    ("canonical", Op::Canonical, 1, 1),
-    ("valueNode", Op::ValueNode, 1, 1),
     ("STR", Op::Function(Function::Str), 1, 1),
     ("LANG", Op::Function(Function::Lang), 1, 1),
     ("LANGMATCHES", Op::Function(Function::LangMatches), 2, 2),

@@ -66,7 +66,7 @@ pub(super) struct Parser<'a> {
     pub terms: &'a Terms,
     pub prefixes: Prefixes,
     pub base: Option<Iri<String>>,
-    is_built_in: bool,
+    pub is_built_in: bool,
     /// The current rule's variables, each with the offset of its first use.
     variables: Vec<(&'a str, usize)>,
     scope: Map<&'a str, Var>,

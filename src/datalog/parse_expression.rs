@@ -1,6 +1,6 @@
 //! The parser of expressions in rules, by precedence climbing.
 
-use super::expression::{FUNCTIONS, INFIX, PREFIX};
+use super::expression::{BUILT_IN_FUNCTIONS, FUNCTIONS, INFIX, PREFIX};
 use super::parse::Parser;
 use super::{Arg, Expr, Op};
 use crate::error::Result;
@@ -89,8 +89,10 @@ impl Parser<'_> {
         }
         let start = self.lexer.clone();
         let word = self.lexer.word();
-        if let Some((name, op, fewest, most)) =
-            FUNCTIONS.iter().find(|function| word.eq_ignore_ascii_case(function.0))
+        if let Some((name, op, fewest, most)) = FUNCTIONS
+            .iter()
+            .chain(BUILT_IN_FUNCTIONS.iter().filter(|_| self.is_built_in))
+            .find(|function| word.eq_ignore_ascii_case(function.0))
         {
             self.lexer.advance(word.len());
             let operands = self.operands(depth)?;

@@ -1,6 +1,6 @@
 //! Prints rules in the syntax that the parser reads.
 
-use super::expression::{FUNCTIONS, INFIX, PREFIX};
+use super::expression::{BUILT_IN_FUNCTIONS, FUNCTIONS, INFIX, PREFIX};
 use super::{Aggregate, Arg, Atom, Body, Condition, Expr, Op, Var};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::vocabulary::TYPE;
@@ -103,7 +103,9 @@ impl Printer<'_> {
         let list =
             |operands: &[Expr]| join(operands.iter().map(|operand| self.expr(operand)), ", ");
         let operand = |operand: &Expr| match operand {
-            Expr::Call(op, _) if FUNCTIONS.iter().all(|function| function.1 != *op) => {
+            Expr::Call(op, _)
+                if FUNCTIONS.iter().chain(BUILT_IN_FUNCTIONS).all(|function| function.1 != *op) =>
+            {
                 format!("({})", self.expr(operand))
             }
             _ => self.expr(operand),
@@ -114,7 +116,7 @@ impl Printer<'_> {
         if let Some((symbol, _)) = PREFIX.iter().find(|prefix| prefix.1 == *op) {
             return format!("{symbol}{}", operand(&operands[0]));
         }
-        match (op, FUNCTIONS.iter().find(|function| function.1 == *op)) {
+        match (op, FUNCTIONS.iter().chain(BUILT_IN_FUNCTIONS).find(|function| function.1 == *op)) {
             (_, Some((name, ..))) => format!("{name}({})", list(operands)),
             (Op::Function(cast), None) => {
                 format!("{}({})", self.prefixes.shorten(&cast.to_string()), list(operands))

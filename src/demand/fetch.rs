@@ -43,6 +43,6 @@ impl Fetched {
         }
         self.store.add(&Store::new(shards.fetch(&new, cx)?, cx.threads), cx.threads);
         self.goals.add(&Store::new(new.into_iter().collect(), cx.threads), cx.threads);
-        cx.budget.check_facts(self.store.len())
+        Ok(())
     }
 }

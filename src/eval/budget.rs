@@ -33,6 +33,11 @@ impl Budget {
         self.outcome()
     }
 
+    #[cfg(feature = "cluster")]
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.load(Relaxed)
+    }
+
     /// The failure so far, without a look at the clock.
     pub fn outcome(&self) -> Result<()> {
         self.failure.get().cloned().map_or(Ok(()), Err)

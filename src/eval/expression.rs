@@ -1,6 +1,7 @@
 //! Evaluates expressions over a row of ids. `None` is SPARQL's error value throughout.
 
-use super::operand::{Number, Operand};
+use super::number::Number;
+use super::operand::Operand;
 use super::{Budget, Context};
 use crate::datalog::{Expr, Op};
 use crate::terms::id::{self, Id, NONE};

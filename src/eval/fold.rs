@@ -1,6 +1,7 @@
 //! Aggregate functions, for rules and SPARQL alike.
 
-use super::operand::{Number, Operand};
+use super::number::Number;
+use super::operand::Operand;
 use super::{Scope, SortKey};
 use crate::datalog::{Fold, Folder};
 use crate::terms::id::NONE;

@@ -3,7 +3,7 @@
 
 use super::Scope;
 use super::expression::Value;
-use super::operand::Number;
+use super::number::Number;
 use crate::datalog::{Expr, Op};
 use crate::error::{Error, ErrorKind};
 use crate::terms::vocabulary::LANG_STRING;

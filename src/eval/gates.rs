@@ -35,6 +35,7 @@ impl Maintenance<'_> {
         if program.gates.is_empty() {
             return Ok(Some(known.unwrap_or_default().0));
         }
+        let mut restless = program.gates[0];
         for pass in 0..MOST_PASSES {
             let current = known.filter(|(strata, seen)| {
                 !strata.schema.iter().any(|&node| has_changed(node, &self.store, seen))
@@ -54,7 +55,7 @@ impl Maintenance<'_> {
             for &gate in &strata.order {
                 match self.run_gate(gate)? {
                     Outcome::Current => {}
-                    Outcome::Updated => is_settled = false,
+                    Outcome::Updated => (is_settled, restless) = (false, gate),
                     Outcome::GaveUp => return Ok(None),
                 }
             }
@@ -62,7 +63,15 @@ impl Maintenance<'_> {
                 return cycle.map_or(Ok(Some(strata)), Err);
             }
         }
-        let message = "the rules cannot be stratified: a negation or aggregate keeps changing which terms are in use, and so its own input";
+        let origin = match restless {
+            Gate::Negation(clause) => &program.clauses[clause].origin,
+            Gate::Aggregation(number) => &program.aggregations[number].origin,
+        };
+        let message = format!(
+            "the rules cannot be stratified: rule {} has a cycle through the built-in rules about all terms in use, \
+             as its result changes those, and so its own input; --ruleset owl2rl has the fewest such rules",
+            origin.name
+        );
         Err(Error::new(ErrorKind::BadRules, message))
     }
 

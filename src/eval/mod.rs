@@ -17,6 +17,7 @@ mod insert;
 mod join;
 mod linear;
 mod maintain;
+mod number;
 mod operand;
 mod plan;
 mod prove;

@@ -1,92 +1,11 @@
-//! Literals as SPARQL's operators see them: arithmetic, comparison, and the order of `ORDER BY`.
+//! Literals as SPARQL's operators see them: comparison, and the order of `ORDER BY`.
 
+use super::number::Number;
 use crate::terms::Parts;
 use crate::terms::value::integer_range;
-use crate::terms::vocabulary::{XSD, xsd_literal};
-use oxsdatatypes::{Boolean, Date, DateTime, Decimal, Double, Duration, Float, Integer, Time};
+use crate::terms::vocabulary::XSD;
+use oxsdatatypes::{Boolean, Date, DateTime, Decimal, Duration, Time};
 use std::cmp::Ordering;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Number {
-    Integer(Integer),
-    Decimal(Decimal),
-    Float(Float),
-    Double(Double),
-}
-
-/// Applies an operator after SPARQL's type promotion: `$exact` to integers and decimals, `$inexact` to floats.
-macro_rules! arithmetic {
-    ($name:ident, $exact:ident, $inexact:tt) => {
-        pub fn $name(self, other: Self) -> Option<Self> {
-            Some(match self.promote(other) {
-                (Self::Integer(a), Self::Integer(b)) => Self::Integer(a.$exact(b)?),
-                (Self::Decimal(a), Self::Decimal(b)) => Self::Decimal(a.$exact(b)?),
-                (Self::Float(a), Self::Float(b)) => Self::Float(a $inexact b),
-                (a, b) => Self::Double(a.double() $inexact b.double()),
-            })
-        }
-    };
-}
-
-impl Number {
-    arithmetic!(plus, checked_add, +);
-    arithmetic!(minus, checked_sub, -);
-    arithmetic!(times, checked_mul, *);
-    arithmetic!(quotient, checked_div, /);
-
-    pub fn count(count: usize) -> Self {
-        Self::Integer((count as i64).into())
-    }
-
-    /// Integers divide to a decimal.
-    pub fn over(self, other: Self) -> Option<Self> {
-        self.quotient(if let Self::Integer(integer) = other {
-            Self::Decimal(integer.into())
-        } else {
-            other
-        })
-    }
-
-    pub fn negated(self) -> Option<Self> {
-        self.times(Self::Integer((-1).into()))
-    }
-
-    pub fn compare(self, other: Self) -> Option<Ordering> {
-        match self.promote(other) {
-            (Self::Integer(a), Self::Integer(b)) => a.partial_cmp(&b),
-            (Self::Decimal(a), Self::Decimal(b)) => a.partial_cmp(&b),
-            (a, b) => a.double().partial_cmp(&b.double()),
-        }
-    }
-
-    pub fn key(self) -> String {
-        match self {
-            Self::Integer(number) => xsd_literal(number, "integer"),
-            Self::Decimal(number) => xsd_literal(number, "decimal"),
-            Self::Float(number) => xsd_literal(number, "float"),
-            Self::Double(number) => xsd_literal(number, "double"),
-        }
-    }
-
-    fn promote(self, other: Self) -> (Self, Self) {
-        let widen = |number: Self, like: Self| match (number, like) {
-            (Self::Integer(number), Self::Decimal(_)) => Self::Decimal(number.into()),
-            (Self::Integer(number), Self::Float(_)) => Self::Float(number.into()),
-            (Self::Decimal(number), Self::Float(_)) => Self::Float(number.into()),
-            _ => number,
-        };
-        (widen(self, other), widen(other, self))
-    }
-
-    fn double(self) -> Double {
-        match self {
-            Self::Integer(number) => number.into(),
-            Self::Decimal(number) => number.into(),
-            Self::Float(number) => number.into(),
-            Self::Double(number) => number,
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub enum Operand<'a> {
@@ -119,13 +38,7 @@ impl<'a> Operand<'a> {
                     let (low, high) = integer_range(name)?;
                     let number =
                         text.parse::<i128>().ok().filter(|number| (low..=high).contains(number))?;
-                    let large = || Decimal::try_from(number).ok().map(Number::Decimal);
-                    Self::Number(
-                        i64::try_from(number).map_or_else(
-                            |_| large(),
-                            |small| Some(Number::Integer(small.into())),
-                        )?,
-                    )
+                    Self::Number(Number::Integer(number))
                 }
             })
         };
@@ -231,12 +144,7 @@ impl<'a> SortKey<'a> {
             Operand::Other(Parts::Iri(iri)) => Self::Iri(iri),
             Operand::Number(number) => {
                 let bits = f64::from(number.double()).to_bits() as i64;
-                let exact = match number {
-                    Number::Integer(integer) => Some(integer.into()),
-                    Number::Decimal(decimal) => Some(decimal),
-                    Number::Float(_) | Number::Double(_) => None,
-                };
-                Self::Number(bits ^ ((bits >> 63) as u64 >> 1) as i64, exact, key)
+                Self::Number(bits ^ ((bits >> 63) as u64 >> 1) as i64, number.decimal(), key)
             }
             Operand::Boolean(value) => Self::Boolean(value, key),
             Operand::DateTime(time) => Self::Temporal(0, since_1970(Some(time)), key),

@@ -38,12 +38,16 @@ pub struct Step {
     pub premises: Vec<usize>,
 }
 
+type IsLeaf<'a> = &'a dyn Fn(&Fact) -> bool;
+
 pub struct Prover<'a> {
     pub engine: &'a Engine,
     /// With a supplier, it need only have the schema's closure.
     pub closure: &'a Store,
     pub supplier: Option<&'a dyn Supplier>,
     pub asserted: &'a Store,
+    /// The facts that need no proof, given that they hold.
+    pub is_leaf: IsLeaf<'a>,
     /// What users' rules read through, if anything.
     pub view: Option<View<'a>>,
     pub terms: &'a Terms,
@@ -79,7 +83,7 @@ impl Prover<'_> {
         let mut width = FIRST_WIDTH;
         while self.with_matches(fact).contains(fact) {
             let mut search = Search { width, ..Search::default() };
-            search.goal(fact.clone(), self.asserted);
+            search.goal(fact.clone(), self.is_leaf);
             while let Some(goal) =
                 search.queue.pop_front().filter(|_| search.goals[0].step.is_none())
             {
@@ -159,7 +163,7 @@ impl Prover<'_> {
         let fact = search.goals[goal].fact.clone();
         if let Some(aggregation) = self.engine.program.aggregation(fact.relation) {
             let (premises, is_partial) = self.matches_of(aggregation, &fact);
-            return search.offer(goal, Reason::Aggregate { is_partial }, premises, self.asserted);
+            return search.offer(goal, Reason::Aggregate { is_partial }, premises, self.is_leaf);
         }
         for (number, clause, mut row) in self.producers(&fact) {
             let (width, mut offered) = (search.width, 0);
@@ -172,7 +176,7 @@ impl Prover<'_> {
                         goal,
                         Reason::Clause(number, row.to_vec()),
                         premises,
-                        self.asserted,
+                        self.is_leaf,
                     );
                 }
                 search.goals[goal].step.is_none() && offered < width
@@ -304,10 +308,10 @@ impl Prover<'_> {
 }
 
 impl Search {
-    fn goal(&mut self, fact: Fact, asserted: &Store) -> usize {
+    fn goal(&mut self, fact: Fact, is_leaf: IsLeaf<'_>) -> usize {
         let number = *self.numbers.entry(fact.clone()).or_insert(self.goals.len());
         if number == self.goals.len() {
-            let step = asserted.contains(&fact).then_some(self.proof.len());
+            let step = is_leaf(&fact).then_some(self.proof.len());
             self.proof.extend(step.map(|_| Step {
                 fact: fact.clone(),
                 reason: Reason::Asserted,
@@ -322,10 +326,10 @@ impl Search {
         number
     }
 
-    fn offer(&mut self, goal: usize, reason: Reason, premises: Vec<Fact>, asserted: &Store) {
+    fn offer(&mut self, goal: usize, reason: Reason, premises: Vec<Fact>, is_leaf: IsLeaf<'_>) {
         let (number, mut missing) = (self.derivations.len(), 0);
         let premises: Vec<usize> =
-            premises.into_iter().map(|fact| self.goal(fact, asserted)).collect();
+            premises.into_iter().map(|fact| self.goal(fact, is_leaf)).collect();
         for &premise in &premises {
             if self.goals[premise].step.is_none() {
                 self.goals[premise].wanted_by.push(number);

@@ -4,7 +4,7 @@
 use super::ReadOptions;
 use super::chunks::Position;
 use crate::error::{Error, ErrorKind, Result};
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -62,7 +62,7 @@ pub fn read_text(input: impl Read + Send, options: &ReadOptions) -> Result<Strin
 
 pub fn not_utf8() -> Error {
     Error::input(
-        "the bytes are not UTF-8; save the file as UTF-8, or declare its encoding with a charset parameter",
+        "the bytes are not UTF-8; save the file as UTF-8, or over HTTP declare its encoding with a charset parameter",
     )
 }
 
@@ -161,6 +161,11 @@ fn encoding(head: &[u8], charset: Option<&str>) -> Result<(&'static Encoding, us
         .map(|(_, label)| label)
         .filter(|label| !label.to_lowercase().starts_with("utf-16"));
     match charset.or(declared) {
+        // The library would read bytes beyond ASCII as windows-1252, which is a guess.
+        Some(label) if label.to_lowercase().ends_with("ascii") => Ok((UTF_8, 0)),
+        Some(label) if label.eq_ignore_ascii_case("utf-16") && head.first() == Some(&0) => {
+            Ok((UTF_16BE, 0))
+        }
         Some(label) => Encoding::for_label_no_replacement(label.as_bytes())
             .map(|encoding| (encoding, 0))
             .ok_or_else(|| unsupported(format!("the encoding {label:?} is not known; use UTF-8"))),

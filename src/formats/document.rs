@@ -16,9 +16,37 @@ pub type Graphs = Map<Id, Vec<(Id, Vec<u64>)>>;
 pub struct Document {
     pub(super) parts: Vec<Part>,
     pub(crate) prefixes: Vec<(String, String)>,
-    /// Why each of the first statements that lenient parsing left out was bad.
-    pub(crate) skipped: Vec<Error>,
-    pub(crate) skipped_count: usize,
+    pub(crate) skipped: Skipped,
+}
+
+impl std::fmt::Debug for Document {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Document").finish_non_exhaustive()
+    }
+}
+
+/// The statements that lenient parsing left out.
+#[derive(Clone, Default)]
+pub struct Skipped {
+    /// Why each of the first was bad.
+    pub causes: Vec<Error>,
+    pub count: usize,
+}
+
+impl Skipped {
+    const MOST_CAUSES: usize = 1000;
+
+    pub(super) fn note(&mut self, cause: Error) {
+        self.count += 1;
+        self.causes.extend((self.count <= Self::MOST_CAUSES).then_some(cause));
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        self.count += other.count;
+        self.causes.extend(other.causes);
+        self.causes.sort_by_key(Error::position);
+        self.causes.truncate(Self::MOST_CAUSES);
+    }
 }
 
 /// What one thread parsed. Its terms are numbered from 1, as 0 is the default graph.
@@ -108,6 +136,10 @@ impl Part {
             GraphNameRef::DefaultGraph => 0,
         };
         self.push(triple, graph);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.triples.is_empty()
     }
 
     pub fn end_chunk(&mut self, number: usize) {

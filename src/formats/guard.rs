@@ -3,6 +3,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::terms::Map;
+use std::io::{self, Read};
 
 const DEEPEST_JSON: usize = 1000;
 /// Entities may expand to this many bytes, plus `AMPLIFICATION` for each byte of the text.
@@ -13,19 +14,40 @@ pub trait Guard {
     fn watch(&mut self, piece: &[u8]) -> Result<()>;
 }
 
+pub struct Guarded<'a, R>(pub R, pub &'a mut dyn Guard);
+
+impl<R: Read> Read for Guarded<'_, R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let len = self.0.read(out)?;
+        self.1.watch(&out[..len])?;
+        Ok(len)
+    }
+}
+
 #[derive(Default)]
 pub struct JsonNesting {
     depth: usize,
     in_string: bool,
     is_escaped: bool,
+    last: u8,
+    has_string: bool,
+    has_keyword: bool,
+}
+
+impl JsonNesting {
+    /// Whether it has keys, and nothing of JSON-LD.
+    pub fn is_plain(&self) -> bool {
+        self.has_string && !self.has_keyword
+    }
 }
 
 impl Guard for JsonNesting {
     fn watch(&mut self, piece: &[u8]) -> Result<()> {
         for &byte in piece {
+            self.has_keyword |= std::mem::replace(&mut self.last, byte) == b'"' && byte == b'@';
             match byte {
                 _ if std::mem::take(&mut self.is_escaped) => {}
-                b'"' => self.in_string = !self.in_string,
+                b'"' => (self.in_string, self.has_string) = (!self.in_string, true),
                 _ if self.in_string => self.is_escaped = byte == b'\\',
                 b'[' | b'{' if self.depth == DEEPEST_JSON => {
                     return Err(Error::input(format!("JSON nests at most {DEEPEST_JSON} deep")));

@@ -3,18 +3,15 @@
 
 use super::chunks::{Chunk, Chunker, Position, Prologue};
 use super::decode::not_utf8;
-use super::document::{Document, Part};
+use super::document::{Document, Part, Skipped};
 use super::scanner::Scanner;
-use super::statements::statements;
+use super::statements::{braces, check_line_ends, statements};
 use super::{Format, ReadOptions};
 use crate::error::{Error, Result};
-use oxrdf::{GraphName, Quad};
+use oxrdf::{GraphName, Quad, TripleRef};
 use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
 use parking_lot::Mutex;
 use std::io::Read;
-
-/// How many of the statements that lenient parsing skips are described; all are counted.
-const MOST_REPORTED: usize = 1000;
 
 pub fn read(text: impl Read + Send, format: Format, options: &ReadOptions) -> Result<Document> {
     let mut directives = matches!(format, Format::Turtle | Format::TriG).then(TriGParser::new);
@@ -51,11 +48,8 @@ pub fn read(text: impl Read + Send, format: Format, options: &ReadOptions) -> Re
     for mut worker in results.into_iter().flatten() {
         document.parts.push(worker.part);
         document.prefixes.append(&mut worker.prefixes);
-        document.skipped.append(&mut worker.skipped);
-        document.skipped_count += worker.skipped_count;
+        document.skipped.append(worker.skipped);
     }
-    document.skipped.sort_by_key(Error::position);
-    document.skipped.truncate(MOST_REPORTED);
     Ok(document)
 }
 
@@ -65,8 +59,7 @@ struct Worker<'a> {
     part: Part,
     /// The document's, if this worker had the last chunk.
     prefixes: Vec<(String, String)>,
-    skipped: Vec<Error>,
-    skipped_count: usize,
+    skipped: Skipped,
 }
 
 impl<'a> Worker<'a> {
@@ -76,8 +69,7 @@ impl<'a> Worker<'a> {
             options,
             part: Part::default(),
             prefixes: Vec::new(),
-            skipped: Vec::new(),
-            skipped_count: 0,
+            skipped: Skipped::default(),
         }
     }
 
@@ -101,6 +93,9 @@ impl<'a> Worker<'a> {
     fn chunk(&mut self, chunk: Chunk, bytes: &[u8]) -> Result<()> {
         let text = std::str::from_utf8(bytes)
             .map_err(|error| chunk.start.after(&bytes[..error.valid_up_to()]).mark(not_utf8()))?;
+        if chunk.is_last && chunk.start.line == 0 {
+            check_line_ends(bytes)?;
+        }
         let by_lines = matches!(self.format, Format::NTriples | Format::NQuads);
         let mut scanner = Scanner::new(self.format == Format::NQuads);
         let mut prologue = chunk.prologue;
@@ -155,33 +150,63 @@ impl<'a> Worker<'a> {
                 self.part.push_quad(quad.as_ref())
             });
         }
-        let format = self.format;
-        let mut whole_or_nothing = |worker: &mut Self, text: &[u8], start| {
-            let mut quads = Vec::new();
-            prologue = terse(format, text, &prologue, start, |quad| quads.push(quad))?;
-            quads.iter().for_each(|quad| worker.part.push_quad(quad.as_ref()));
-            Ok(())
-        };
-        if whole_or_nothing(self, text, start).is_err() {
-            let mut places = Places { text, offset: 0, position: start };
-            let mut from = 0;
-            for end in statements(text).map(|statement| statement.span.end).chain([text.len()]) {
-                whole_or_nothing(self, &text[from..end], places.of(from))
-                    .or_else(|error| self.reject(error))?;
-                from = end;
+        if self.whole_or_nothing(text, &mut prologue, start).is_err() {
+            for (statement, start) in pieces(text, start) {
+                match (self.whole_or_nothing(statement, &mut prologue, start), braces(statement)) {
+                    (Ok(()), _) => {}
+                    (Err(error), Some(braces)) => {
+                        self.block(statement, braces, &prologue, start, error)?
+                    }
+                    (Err(error), None) => self.reject(error)?,
+                }
             }
         }
         Ok(prologue)
+    }
+
+    fn whole_or_nothing(
+        &mut self,
+        text: &[u8],
+        prologue: &mut Prologue,
+        start: Position,
+    ) -> Result<()> {
+        let mut quads = Vec::new();
+        *prologue = terse(self.format, text, prologue, start, |quad| quads.push(quad))?;
+        quads.iter().for_each(|quad| self.part.push_quad(quad.as_ref()));
+        Ok(())
+    }
+
+    /// Takes the good statements of a graph block that has `error`, unless its name is bad.
+    fn block(
+        &mut self,
+        text: &[u8],
+        (open, close): (usize, usize),
+        prologue: &Prologue,
+        start: Position,
+        error: Error,
+    ) -> Result<()> {
+        let (mut graph, named) = (None, [&text[..=open], b"[] a [] }"].concat());
+        let outcome =
+            terse(self.format, &named, prologue, start, |quad| graph = Some(quad.graph_name));
+        let Some(graph) = outcome.ok().and(graph) else { return self.reject(error) };
+        for (statement, start) in pieces(&text[open + 1..close], start.after(&text[..=open])) {
+            let (mut quads, alone) = (Vec::new(), [b"{", statement, b"\n}"].concat());
+            let start = Position { column: start.column.saturating_sub(1), ..start };
+            match terse(self.format, &alone, prologue, start, |quad| quads.push(quad)) {
+                Ok(_) => quads.iter().for_each(|quad| {
+                    self.part.push_quad(TripleRef::from(quad.as_ref()).in_graph(&graph))
+                }),
+                Err(error) => self.reject(error)?,
+            }
+        }
+        Ok(())
     }
 
     fn reject(&mut self, error: Error) -> Result<()> {
         if !self.options.lenient {
             return Err(error);
         }
-        self.skipped_count += 1;
-        if self.skipped.len() < MOST_REPORTED {
-            self.skipped.push(error);
-        }
+        self.skipped.note(error);
         Ok(())
     }
 }
@@ -199,6 +224,15 @@ impl Places<'_> {
         self.offset = offset;
         self.position
     }
+}
+
+/// The statements of the text and what is left after them, each with its position.
+fn pieces(text: &[u8], start: Position) -> impl Iterator<Item = (&[u8], Position)> {
+    let (mut places, mut from) = (Places { text, offset: 0, position: start }, 0);
+    statements(text).map(|statement| statement.span.end).chain([text.len()]).map(move |end| {
+        let start = std::mem::replace(&mut from, end);
+        (&text[start..end], places.of(start))
+    })
 }
 
 fn in_default_graph(

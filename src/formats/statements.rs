@@ -2,6 +2,7 @@
 //! can be parsed on any thread. It follows only what can hide a dot: IRIs, strings, comments,
 //! escapes, names, numbers and graph blocks.
 
+use crate::error::{Error, Result};
 use std::ops::Range;
 
 pub struct Statement {
@@ -20,6 +21,33 @@ pub fn statements(text: &[u8]) -> impl Iterator<Item = Statement> {
         let span = std::mem::replace(&mut start, end)..end;
         Some(Statement { span, is_directive: bare_directive || text[body] == b'@' })
     })
+}
+
+/// `curl -d @file` takes out the line ends, so that the first comment swallows the rest of the file.
+pub fn check_line_ends(text: &[u8]) -> Result<()> {
+    if memchr::memchr2(b'\n', b'\r', text).is_some() {
+        return Ok(());
+    }
+    match text[statements(text).last().map_or(0, |last| last.span.end)..].trim_ascii() {
+        [b'#', comment @ .., b'.' | b'}'] if comment.contains(&b':') => Err(Error::input(
+            "the text has no line ends, and a comment runs on over statements; send it with curl --data-binary, not -d",
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Where the braces of a graph block are, if the statement is one.
+pub fn braces(statement: &[u8]) -> Option<(usize, usize)> {
+    let close = statement.len().checked_sub(1).filter(|&last| statement[last] == b'}')?;
+    let mut at = 0;
+    loop {
+        at = skip_blank(statement, at)?;
+        at = match statement[at] {
+            b'{' => return Some((at, close)),
+            b'<' => end_of_token(statement, at)? + 1,
+            _ => at + 1,
+        }
+    }
 }
 
 /// The first place from `at` on that is neither space nor comment.

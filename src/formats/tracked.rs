@@ -1,26 +1,19 @@
 //! Gives a place to the errors of parsers that report none.
 
 use super::chunks::Position;
-use super::guard::Guard;
 use std::io::{self, BufRead, BufReader, Read};
 
 /// Hands out its input one tag or line at a time, so that when the parser fails, the fault is in
 /// the piece that it was last given.
 pub struct Tracked<R> {
     input: BufReader<R>,
-    guard: Box<dyn Guard>,
     last: Position,
     next: Position,
 }
 
 impl<R: Read> Tracked<R> {
-    pub fn new(input: R, guard: Box<dyn Guard>) -> Self {
-        Self {
-            input: BufReader::new(input),
-            guard,
-            last: Position::default(),
-            next: Position::default(),
-        }
+    pub fn new(input: R) -> Self {
+        Self { input: BufReader::new(input), last: Position::default(), next: Position::default() }
     }
 
     pub fn position(&self) -> Position {
@@ -37,7 +30,6 @@ impl<R: Read> Read for Tracked<R> {
         out[..len].copy_from_slice(piece);
         self.last = self.next.after(&piece[..len - piece.trim_ascii_start().len()]);
         self.next = self.next.after(piece);
-        self.guard.watch(piece).map_err(|error| self.last.mark(error))?;
         self.input.consume(len);
         Ok(len)
     }

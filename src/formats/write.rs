@@ -1,6 +1,7 @@
 //! Writes triples, given as keys, in any of the RDF syntaxes.
 
 use super::Format;
+use super::xml_output::XmlWriter;
 use crate::error::{Error, Result};
 use crate::terms::{Parts, Prefixes, key};
 use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, QuadRef, TermRef};
@@ -14,6 +15,7 @@ pub enum RdfWriter<W: Write> {
         pending: String,
         graphs: bool,
     },
+    Xml(XmlWriter<W>),
     Library {
         out: Box<WriterQuadSerializer<W>>,
         graphs: bool,
@@ -24,20 +26,24 @@ impl<W: Write> RdfWriter<W> {
     pub fn new(out: W, format: Format, prefixes: &Prefixes) -> Result<Self> {
         let graphs = format.has_graphs();
         let mut serializer = RdfSerializer::from_format(format.for_library());
+        // Names from XML and JSON-LD may be no Turtle names, and XML reserves some.
+        let usable = prefixes.iter().filter(|(name, _)| {
+            name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
+                && !name.starts_with(|c: char| !c.is_ascii_alphabetic())
+                && !name.to_lowercase().starts_with("xml")
+        });
         match format {
             Format::NTriples | Format::NQuads => {
                 return Ok(Self::Lines { out, pending: String::new(), graphs });
             }
+            Format::RdfXml => {
+                return XmlWriter::new(out, usable.filter(|prefix| !prefix.0.is_empty()))
+                    .map(Self::Xml);
+            }
             // The library would put these in a context and not use them.
             Format::JsonLd => {}
             _ => {
-                // Names from XML and JSON-LD may be no Turtle names, and XML reserves some.
-                let usable = |name: &str| {
-                    name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
-                        && !name.starts_with(|c: char| !c.is_ascii_alphabetic())
-                        && !name.to_lowercase().starts_with("xml")
-                };
-                for (name, iri) in prefixes.iter().filter(|(name, _)| usable(name)) {
+                for (name, iri) in usable {
                     serializer = serializer.with_prefix(name, iri).map_err(Error::input)?;
                 }
             }
@@ -63,6 +69,7 @@ impl<W: Write> RdfWriter<W> {
                     pending.clear();
                 }
             }
+            Self::Xml(writer) => writer.write(triple)?,
             Self::Library { out, graphs } => {
                 let [s, p, o] = triple.map(|key| Parts::of(key).to_term());
                 let (Some(s), TermRef::NamedNode(p)) = (resource(s), p) else { return Ok(()) };
@@ -85,6 +92,7 @@ impl<W: Write> RdfWriter<W> {
                 out.write_all(pending.as_bytes())?;
                 Ok(out)
             }
+            Self::Xml(writer) => writer.finish(),
             Self::Library { out, .. } => Ok(out.finish()?),
         }
     }

@@ -14,6 +14,10 @@ use tokio::time::timeout;
 /// How long a client may send or take nothing before it is given up on.
 pub const PATIENCE: Duration = Duration::from_secs(60);
 
+/// A field of a form with one of these names is not data.
+const PARAMETERS: [&str; 6] =
+    ["graph", "default", "dry-run", "require-consistent", "base", "lenient"];
+
 pub struct BodyReader {
     stream: Option<BodyDataStream>,
     ready: Bytes,
@@ -48,6 +52,15 @@ impl BodyReader {
         let mut parts = Multipart::with_constraints(stream, boundary, limits);
         std::iter::from_fn(move || {
             match runtime.block_on(async { timeout(PATIENCE, parts.next_field()).await }) {
+                Ok(Ok(Some(part)))
+                    if part.file_name().is_none()
+                        && part.name().is_some_and(|name| PARAMETERS.contains(&name)) =>
+                {
+                    Some(Err(Error::input(format!(
+                        "give {} in the URL, not in the form",
+                        part.name()?
+                    ))))
+                }
                 Ok(Ok(part)) => part.map(|part| {
                     let media_type =
                         part.content_type().map(ToString::to_string).unwrap_or_default();

@@ -23,6 +23,13 @@ const HEARTBEAT: Duration = Duration::from_secs(15);
 const PIECE: usize = 2000;
 
 pub fn subscribe(call: &mut Call, reply: &mut Reply) -> Outcome {
+    if call.params.get("graph")?.is_some()
+        || call.params.get("facts")?.is_some_and(|facts| facts != "all")
+    {
+        return Err(Problem::bad_request(
+            "the feed has all triples of the default graph, and is filtered only by s, p and o",
+        ));
+    }
     let (versions, snapshot) = (call.app.database.subscribe()?, call.snapshot());
     let resumed = call.head.headers.get("last-event-id").filter(|id| !id.is_empty()).map(|id| {
         let version = id.to_str().ok().and_then(|id| id.trim().parse().ok());

@@ -14,6 +14,10 @@ use crate::terms::Parts;
 use crate::terms::id::{Id, NONE};
 use axum::http::Method;
 
+/// What may come with a request that removes everything. Any other parameter was meant to narrow it.
+const OF_WRITES: [&str; 8] =
+    ["dry-run", "require-consistent", "limit", "timeout", "base", "lenient", "format", "output"];
+
 enum Target {
     Dataset,
     /// By its key, or the default graph.
@@ -28,7 +32,16 @@ impl Target {
                 _ => Err(Problem::bad_request("the path is no valid IRI")),
             },
             (Some(_), Some(_)) => Err(Problem::bad_request("give default or graph=, not both")),
-            (None, None) => Ok(Self::Dataset),
+            (None, None) => {
+                let replaces = matches!(call.head.method, Method::PUT | Method::DELETE);
+                match call.params.names().find(|name| replaces && !OF_WRITES.contains(name)) {
+                    Some(name) => Err(Problem::bad_request(format!(
+                        "the parameter {name:?} means nothing here, so this would remove all graphs; \
+                         name one with graph=, or POST triples to /data/delete"
+                    ))),
+                    None => Ok(Self::Dataset),
+                }
+            }
             (name, _) => Ok(Self::Graph(name)),
         }
     }

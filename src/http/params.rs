@@ -61,6 +61,10 @@ impl Params {
         Ok(())
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|param| param.0.as_str())
+    }
+
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
         self.0.iter().filter(move |param| param.0 == name).map(|param| param.1.as_str())
     }

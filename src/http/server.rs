@@ -1,14 +1,20 @@
 //! Runs the server until it is told to stop.
 
 use super::access::Access;
+use super::body::PATIENCE;
 use super::metrics::Metrics;
 use super::problem::Problem;
 use super::routes::router;
 use crate::database::Database;
 use crate::error::Result;
 use crate::threads::STACK;
+use axum::Router;
 use axum::http::StatusCode;
-use axum::serve::ListenerExt;
+use axum::serve::Listener;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::server::graceful::GracefulShutdown;
+use hyper_util::service::TowerToHyperService;
 use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
@@ -78,27 +84,43 @@ pub fn serve(
     });
     listener.set_nonblocking(true)?;
     let served = runtime.block_on(async {
-        // Without this, the last part of a streamed reply waits for the client's delayed acknowledgement.
-        let listener = tokio::net::TcpListener::from_std(listener)?
-            .tap_io(|socket| drop(socket.set_nodelay(true)));
-        let (signal, stopper) = (stop_signal()?, app.clone());
+        let (listener, signal) = (tokio::net::TcpListener::from_std(listener)?, stop_signal()?);
+        let connections = GracefulShutdown::new();
         announce();
-        let stop = async move {
-            signal.await;
-            tracing::info!("stopping");
-            stopper.is_stopping.send_replace(true);
-        };
         tokio::select! {
-            served = axum::serve(listener, router(&app)).with_graceful_shutdown(stop) => served,
-            () = async { app.stopping().await; tokio::time::sleep(GRACE).await } => Ok(()),
+            () = accept(listener, router(&app), &connections) => {}
+            () = signal => tracing::info!("stopping"),
         }
+        app.is_stopping.send_replace(true);
+        drop(tokio::time::timeout(GRACE, connections.shutdown()).await);
+        Ok(())
     });
     // Dropping the requests that are left cancels their work.
     runtime.shutdown_timeout(Duration::from_secs(1));
     app.database.close();
     // The process is about to end, which frees a large store at once.
     std::mem::forget(app);
-    Ok(served?)
+    served
+}
+
+/// `axum::serve` would wait for ever for a request's headers.
+async fn accept(
+    mut listener: tokio::net::TcpListener,
+    router: Router,
+    connections: &GracefulShutdown,
+) {
+    let (mut http, service) =
+        (http1::Builder::new(), TowerToHyperService::new(router.with_state(())));
+    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
+    loop {
+        // Unlike the listener's own method, this waits out a lack of file descriptors.
+        let (socket, _) = Listener::accept(&mut listener).await;
+        // Without this, the last part of a streamed reply waits for the client's delayed acknowledgement.
+        drop(socket.set_nodelay(true));
+        tokio::spawn(
+            connections.watch(http.serve_connection(TokioIo::new(socket), service.clone())),
+        );
+    }
 }
 
 #[cfg(unix)]

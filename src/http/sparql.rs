@@ -83,7 +83,10 @@ fn update(call: &mut Call, text: &str, reply: &mut Reply) -> Outcome {
         parse_update(text, Some(&call.base()?))?,
         dataset(call, "using-graph-uri", "using-named-graph-uri")?,
     );
-    write(call, reply, |transaction| transaction.update(&update, dataset.as_ref()).map(|()| false))
+    let selection = call.read_options()?.selection;
+    write(call, reply, |transaction| {
+        transaction.update(&update, dataset.as_ref(), selection).map(|()| false)
+    })
 }
 
 /// The dataset that the protocol's parameters describe, if they do.
@@ -102,7 +105,13 @@ fn dataset(call: &Call, default: &str, named: &str) -> Outcome<Option<QueryDatas
 
 fn query(call: &Call, text: &str, reply: &mut Reply) -> Outcome {
     let base = call.params.get("base")?;
-    let query = parse_query(text, || Some(base.map_or_else(|| call.url(), String::from)))?;
+    let query = parse_query(text, || Some(base.map_or_else(|| call.url(), String::from)));
+    let query = query.map_err(|error| match parse_update(text, None) {
+        Ok(update) if update.with(|update| !update.operations.is_empty()) => Problem::bad_request(
+            "this is an update; POST it as update=, or as application/sparql-update",
+        ),
+        _ => error.into(),
+    })?;
     let (dataset, options) =
         (dataset(call, "default-graph-uri", "named-graph-uri")?, call.read_options()?);
     let (format, media_type) =

@@ -116,6 +116,15 @@ impl Folder {
                 FileKind::Checkpoint if !logs.contains(&found.version) => {
                     return Err(refusal(&self.log_path(found.version), "it is missing"));
                 }
+                // It was synced before the checkpoint was begun.
+                FileKind::Checkpoint
+                    if fs::metadata(self.log_path(found.version))?.len() < HEADER as u64 =>
+                {
+                    return Err(refusal(
+                        &self.log_path(found.version),
+                        "it is damaged, as it has no header",
+                    ));
+                }
                 _ => logs.retain(|&log| log >= found.version),
             }
         } else if logs.iter().any(|&log| log != 0 || !self.is_empty_log(log)) {

@@ -28,11 +28,8 @@ impl Client {
             .build()
             .into();
         Self {
-            url: if url.contains("://") {
-                url.trim_end_matches('/').into()
-            } else {
-                format!("http://{url}")
-            },
+            url: [if url.contains("://") { "" } else { "http://" }, url.trim_end_matches('/')]
+                .concat(),
             token,
             agent,
         }

@@ -21,3 +21,4 @@ pub use modify::{Quad, modification};
 pub use parse::{Parsed, parse_query, parse_update};
 pub use results::{ResultFormat, ResultWriter};
 pub use run::NEW_BLANK_NODE;
+pub use survey::TRANSFER;

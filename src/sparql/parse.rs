@@ -1,4 +1,4 @@
-//! Calls `spargebra`, and guards against its two faults.
+//! Calls `spargebra`, and guards against its faults.
 //!
 //! It recurses without limit, so the text is measured first and parsed on a stack that is large
 //! enough. And it parses the arguments of `REPLACE`, `REGEX` and `SUBSTR` once per arity, which
@@ -20,9 +20,6 @@ const LEAST_STACK: usize = 256 << 10;
 pub struct Parsed<T> {
     tree: Option<T>,
     stack: usize,
-    /// Whether it has `ADD`, `COPY` or `MOVE`, and if so whether all are `SILENT`. The parser rewrites
-    /// them into other operations.
-    pub transfers: Option<bool>,
     /// For `SELECT *`, the variables in the order of the text. The parser sorts them by name.
     pub star: Option<Vec<String>>,
 }
@@ -44,7 +41,7 @@ impl<T> Drop for Parsed<T> {
 pub fn parse_query(text: &str, base: impl FnOnce() -> Option<String>) -> Result<Parsed<Query>> {
     match super::plain::parse(text) {
         None => parse(text, base().as_deref(), SparqlParser::parse_query),
-        tree => Ok(Parsed { tree, stack: LEAST_STACK, transfers: None, star: None }),
+        tree => Ok(Parsed { tree, stack: LEAST_STACK, star: None }),
     }
 }
 
@@ -82,7 +79,6 @@ fn parse<T>(
     Ok(Parsed {
         tree: Some(tree),
         stack,
-        transfers: survey.transfers,
         star: survey.has_star.then(|| survey.variables.iter().map(|&name| name.into()).collect()),
     })
 }

@@ -3,7 +3,7 @@
 
 use super::Output;
 use crate::error::{Error, Result};
-use crate::formats::{Format, RdfWriter, push_json_string};
+use crate::formats::{Escaping, Format, RdfWriter, push_json_string};
 use crate::terms::{Parts, Prefixes};
 use oxrdf::Variable;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
@@ -26,7 +26,7 @@ enum Stage<W: Write> {
         pending: String,
         is_first: bool,
     },
-    Library(WriterSolutionsSerializer<W>, Vec<Variable>),
+    Library(WriterSolutionsSerializer<Escaping<W>>, Vec<Variable>),
     Graph(RdfWriter<W>),
     Done,
 }
@@ -83,6 +83,7 @@ impl<W: Write> Output for ResultWriter<W> {
             (out, format) => {
                 let variables: Vec<Variable> =
                     names.iter().map(|&name| Variable::new_unchecked(name)).collect();
+                let out = Escaping { out, is_xml: format == QueryResultsFormat::Xml };
                 Stage::Library(
                     QueryResultsSerializer::from_format(format)
                         .serialize_solutions_to_writer(out, variables.clone())?,

@@ -20,6 +20,10 @@ pub const DISGUISES: [(&str, &str, Function, usize); 3] = [
 ];
 pub const DISGUISE_NAMESPACE: &str = "urn:ponens:function:";
 
+/// The parser turns `ADD`, `COPY` and `MOVE` into operations that would copy inferences. So each is
+/// rewritten as one `ADD` to a graph of this name, ending in its keyword, and one from there.
+pub const TRANSFER: &str = "urn:ponens:transfer:";
+
 pub fn is_mark(byte: u8) -> bool {
     b"({[<|&+-*/!^".contains(&byte)
 }
@@ -31,7 +35,8 @@ pub struct Survey<'a> {
     marks: usize,
     rewritten: String,
     copied: usize,
-    pub transfers: Option<bool>,
+    /// The keyword of the `ADD`, `COPY` or `MOVE` that is being read, and whether it is `SILENT`.
+    transfer: Option<(&'static str, bool)>,
     pub has_star: bool,
     /// The first few, as often as they occur.
     pub variables: Vec<&'a str>,
@@ -45,7 +50,7 @@ impl<'a> Survey<'a> {
             marks: 0,
             rewritten: String::new(),
             copied: 0,
-            transfers: None,
+            transfer: None,
             has_star: false,
             variables: Vec::new(),
         };
@@ -122,15 +127,10 @@ impl<'a> Survey<'a> {
         {
             self.replace(at..at + word.len(), truth);
         }
-        if self.open.is_empty()
-            && ["ADD", "COPY", "MOVE"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
-        {
-            let is_silent = self.text[at + word.len()..]
-                .trim_start()
-                .get(..6)
-                .is_some_and(|next| next.eq_ignore_ascii_case("SILENT"));
-            self.transfers = Some(is_silent && self.transfers != Some(false));
+        if self.open.is_empty() {
+            self.transfer(at, word);
         }
+        self.escape_dots(at, word);
         let Some((_, disguise, ..)) =
             DISGUISES.iter().find(|disguise| word.eq_ignore_ascii_case(disguise.0))
         else {
@@ -141,6 +141,33 @@ impl<'a> Survey<'a> {
         }
         self.replace(at..at + word.len(), disguise);
         0
+    }
+
+    fn transfer(&mut self, at: usize, word: &str) {
+        let (is, span) = (|keyword: &&str| word.eq_ignore_ascii_case(keyword), at..at + word.len());
+        match (["ADD", "COPY", "MOVE"].into_iter().find(is), self.transfer) {
+            (Some(keyword), _) => {
+                self.transfer = Some((keyword, false));
+                self.replace(span, "ADD");
+            }
+            (_, Some((keyword, _))) if is(&"SILENT") => self.transfer = Some((keyword, true)),
+            (_, Some((keyword, is_silent))) if is(&"TO") => {
+                let via =
+                    format!("<{TRANSFER}{}{keyword}>", if is_silent { "SILENT:" } else { "" });
+                self.replace(span, &format!("TO {via};ADD {via} TO"));
+                self.transfer = None;
+            }
+            _ => {}
+        }
+    }
+
+    /// The parser ends a prefixed name at its second dot, unless that is escaped.
+    fn escape_dots(&mut self, at: usize, word: &str) {
+        let name = if word.starts_with("_:") { "" } else { word.trim_end_matches('.') };
+        for (dot, _) in name.match_indices('.').filter(|dot| !name[..dot.0].ends_with('\\')).skip(1)
+        {
+            self.replace(at + dot..at + dot + 1, "\\.");
+        }
     }
 
     /// The parser may read `<` as less-than where the grammar sees an IRI, and so find brackets or

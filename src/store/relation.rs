@@ -43,7 +43,10 @@ pub struct Relation {
 
 /// The changes from another relation, as a transaction asks for the same ones several times.
 #[derive(Default)]
-struct LastChanges(OnceLock<Box<(Weak<Relation>, (Rows, Rows))>>);
+struct LastChanges(OnceLock<Box<(Weak<Relation>, Changes)>>);
+
+/// The rows added and the rows removed.
+type Changes = (Rows, Rows);
 
 /// A copy is made to be changed.
 impl Clone for LastChanges {

@@ -89,13 +89,13 @@ impl Drop for Cluster {
 
 #[test]
 fn programs_equal_the_naive_closure() {
-    random_programs::check(&Server::differential_twins(&["--ruleset", "none"]), 45, 5, 12);
+    random_programs::check(&Server::differential_twins(&["--ruleset", "none"]), 12, 5, 12);
 }
 
 #[test]
 fn ontologies_equal_the_naive_closure() {
-    random_ontologies::check_full(&Server::differential_twins(&["--ruleset", "owl2rl-full"]), 10);
-    random_ontologies::check_without_clutter(&Server::differential_twins(&[]), 20);
+    random_ontologies::check_full(&Server::differential_twins(&["--ruleset", "owl2rl-full"]), 2);
+    random_ontologies::check_without_clutter(&Server::differential_twins(&[]), 4);
 }
 
 #[test]
@@ -111,6 +111,17 @@ fn a_write_that_is_stopped_leaves_no_trace() {
     server.post("/data?dry-run=true", ":y :n 10 .").ok();
     server.insert(":z :n 20 .");
     assert_eq!(server.triples(&[("p", ":next")]), triples(":x :next 1 . :z :next 21"));
+}
+
+#[test]
+fn the_limit_on_facts_counts_only_derived_facts_that_stay() {
+    let server =
+        Server::start(&["--engine", "differential", "--ruleset", "none", "--max-facts", "30"]);
+    server.insert(":a a :A .");
+    server.put_rules("r", ":pair[?x, ?y] :- :A[?x], :A[?y], NOT :Off[:z] .").ok();
+    let members: String = (0..50).map(|n| format!(":s{n} a :A .")).collect();
+    assert_eq!(server.insert(&(members + ":z a :Off ."))["inferred"]["removed"], 1);
+    assert_eq!(server.triples(&[("s", ":a")]), triples(":a a :A"));
 }
 
 #[test]

@@ -206,6 +206,19 @@ fn what_cannot_be_used_is_warned_of_by_kind() {
     );
     assert_eq!(kinds(&report), ["imports", "unsupported-axiom", "outside-rl", "ill-typed-literal"]);
     assert_eq!(report["warnings"][0]["count"], 2);
+
+    let server = Server::start(&[]);
+    server.insert(":Some owl:onProperty :p ; owl:someValuesFrom :D .");
+    for (axiom, kind) in [
+        (":A rdfs:subClassOf :Some .", "outside-rl"),
+        (":A rdfs:subClassOf [ owl:intersectionOf (:B :Some) ] .", "outside-rl"),
+        (":p rdfs:domain [ owl:unionOf (:A :B) ] .", "outside-rl"),
+        (":A owl:hasKey () .", "unsupported-axiom"),
+        ("[] owl:onDataRange xsd:integer .", "unsupported-axiom"),
+        ("[] a <http://www.w3.org/2003/11/swrl#Imp> .", "unsupported-axiom"),
+    ] {
+        assert_eq!(kinds(&server.insert(axiom)), [kind], "{axiom}");
+    }
 }
 
 #[test]

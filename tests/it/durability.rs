@@ -143,6 +143,8 @@ fn damage_a_newer_format_or_a_second_process_stops_the_start_and_touches_nothing
             fs::write(&path, bytes).expect("room");
             refusal(cause);
         }
+        fs::write(&path, "").expect("room");
+        refusal("damaged");
         fs::remove_file(&path).expect("a file");
         refusal("missing");
         fs::write(&path, whole).expect("room");

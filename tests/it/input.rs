@@ -180,3 +180,48 @@ fn the_files_of_a_form_are_one_write() {
     );
     assert_eq!(server.triples(&[]), closure());
 }
+
+#[test]
+fn what_would_load_in_part_is_refused() {
+    let server = Server::start(&[]);
+    for end in XML.find("<rdf:RDF").expect("a root") + 1..XML.len() {
+        assert_eq!(server.send("POST", "/data", &[], &XML.as_bytes()[..end]).status, 400, "{end}");
+    }
+    for (text, cause) in [
+        ("# a comment <urn:a> <urn:p> <urn:b> .", "--data-binary"),
+        ("<urn:a> <urn:p> 1 . # a comment <urn:a> <urn:p> 2 .", "--data-binary"),
+        (r#"{"error": "not found"}"#, "no @context"),
+        (r#"{"@id": "urn:a", "urn:p": [1, {"@id": "urn:b c"}]}"#, "no IRI"),
+        (r#"{"@id": "urn:a", "urn:p": {"@value": "x", "@language": "en_US"}}"#, "no language tag"),
+    ] {
+        server.send("POST", "/data", &[], text).fails(400, cause);
+    }
+    server
+        .send("PUT", "/rules/r", &[], "# a comment <urn:A>[?x] :- <urn:B>[?x] .")
+        .fails(400, "--data-binary");
+    assert_eq!(server.stats()["version"], 0);
+}
+
+#[test]
+fn xml_text_is_read_as_xml_defines_it() {
+    let server = Server::start(&[]);
+    let name = "<name xml:lang=\"\">a\r\nb\r<![CDATA[<c>]]> d<!-- e -->f</name>";
+    server.send("POST", "/data", &[], XML.replace("<name>é</name>", name)).ok();
+    assert!(server.ask(r#"ASK { :x :name "a\nb\n<c> df" }"#));
+}
+
+#[test]
+fn lenient_parsing_keeps_the_rest_of_a_graph_or_node() {
+    let server = Server::start(&[]);
+    for text in [
+        "<urn:g> { <urn:a> <urn:p> 1 .\n<urn:a> <urn:p> <urn:b c> .\n<urn:a> <urn:p> 2 }",
+        r#"{"@id": "urn:g", "@graph": {"@id": "urn:a", "urn:p": [1, {"@id": "urn:b c"}, 2]}}"#,
+    ] {
+        let report = server.send("PUT", "/data?lenient=true", &[], text).ok().json();
+        assert_eq!(report["warnings"][0]["count"], 1);
+        assert_eq!(
+            server.triples(&[("graph", "urn:g")]),
+            triples("<urn:a> <urn:p> 1 . <urn:a> <urn:p> 2")
+        );
+    }
+}

@@ -238,3 +238,38 @@ fn a_cycle_of_new_edges_gains_what_lies_beyond_an_old_one() {
     server.insert(":a :p :a . :b :p :c .");
     assert!(server.holds(":a :p :c"));
 }
+
+#[test]
+fn a_restriction_on_owl_thing_closes_no_cycle() {
+    let server = Server::start(&[]);
+    server.insert(
+        ":Childless a owl:Class . :a a :Person ; :child :b . :b a :Person .
+         :Parent owl:equivalentClass [ owl:onProperty :child ; owl:someValuesFrom owl:Thing ] .
+         :Car rdfs:subClassOf [ owl:onProperty :owner ; owl:maxQualifiedCardinality 1 ; owl:onClass owl:Thing ] .",
+    );
+    server.put_rules("r", ":Childless[?x] :- :Person[?x], NOT :Parent[?x] .").ok();
+    assert_eq!(server.triples(&[("o", ":Childless"), ("p", "a")]), triples(":b a :Childless"));
+}
+
+#[test]
+fn a_count_of_each_class_does_not_count_its_own_results() {
+    for server in Server::twins(&["--ruleset", "rdfs"]) {
+        server.insert(":a a :C ; :age 7 .");
+        server
+            .put_rules("r", ":n[?c, ?n] :- AGGREGATE([?x, a, ?c] ON ?c BIND COUNT(?x) AS ?n) .")
+            .ok();
+        let [auto, magic, tabling] = ["auto", "magic", "tabling"]
+            .map(|strategy| server.triples(&[("p", ":n"), ("strategy", strategy)]));
+        assert!(auto.is_superset(&triples(":C :n 1")) && !server.ask("ASK { xsd:integer :n ?n }"));
+        assert_eq!((&magic, &tabling), (&auto, &auto));
+    }
+}
+
+#[test]
+fn a_helper_that_nothing_derives_is_warned_of() {
+    let report = Server::start(&[])
+        .put_rules("r", "h(?x, ?y) :- :p[?x, ?y] . :C[?x] :- h(?x) .")
+        .ok()
+        .json();
+    assert_eq!(report["warnings"][0]["examples"], serde_json::json!(["h/1"]));
+}

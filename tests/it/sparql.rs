@@ -122,3 +122,85 @@ fn deep_and_doubling_queries_are_answered_or_refused_at_once() {
     send(format!("ASK {}{}", "{".repeat(400), "}".repeat(400))).ok();
     assert_eq!(send("SELECT *\n{ ?s ?p }".into()).fails(400, "bad SPARQL")["line"], 2);
 }
+
+#[test]
+fn arithmetic_is_cut_off_and_never_lost() {
+    let server = Server::start(&[]);
+    for (expression, value) in [
+        ("1/3*1.5", "0.499999999999999999"),
+        ("1000/(1/3)", "3000.000000000000003"),
+        ("0/2.5", "0"),
+        ("-7/2", "-3.5"),
+        ("-1.5 * 1.123456789012 * 1.123456789012", "-1.893232735165730225"),
+        ("9223372036854775807 + 1", "9223372036854775808"),
+    ] {
+        let found = server.select(&format!("SELECT ({expression} AS ?n) {{}}"), &[]);
+        assert_eq!(found[0]["n"]["value"], value, "{expression}");
+    }
+    assert!(server.ask("ASK { BIND(1/0 AS ?n) FILTER(!BOUND(?n)) }"));
+}
+
+#[test]
+fn a_prefixed_name_may_have_many_dots() {
+    let server = Server::start(&[]);
+    update(&server, "INSERT DATA { :a.b.c :p :1.2.3. :a.b.c :p :v1..0\\.5.6 }").ok();
+    assert_eq!(server.triples(&[]), triples(":a.b.c :p :1.2.3 . :a.b.c :p :v1..0.5.6"));
+}
+
+#[test]
+fn a_transfer_leaves_the_other_operations_of_its_request_alone() {
+    let server = Server::start(&[]);
+    let graph = |name: &str| server.triples(&[("graph", &format!("http://example.org/{name}"))]);
+    update(&server, "INSERT DATA { :A rdfs:subClassOf :B . GRAPH :g { :x a :A } }").ok();
+    update(
+        &server,
+        "ADD SILENT :no TO :h; ADD :g TO :h; INSERT { GRAPH :all { ?s ?p ?o } } WHERE { ?s ?p ?o }",
+    )
+    .ok();
+    assert_eq!((graph("h").len(), graph("all").len()), (1, 3));
+    update(&server, "COPY :h TO :h; DROP SILENT GRAPH :g; ADD SILENT :no TO :h").ok();
+    assert_eq!(server.select("SELECT ?g { GRAPH ?g {} }", &[]).len(), 2);
+}
+
+#[test]
+fn an_update_reads_the_facts_that_it_asks_for() {
+    let server = Server::start(&[]);
+    server.insert(":A rdfs:subClassOf :B . :x a :A .");
+    let (kind, text) = (
+        [("content-type", "application/sparql-update")],
+        prefixed("DELETE { ?x a :A } WHERE { ?x a :B }"),
+    );
+    for (facts, removed) in [("asserted", 0), ("all", 1)] {
+        let report =
+            server.send("POST", &format!("/sparql?facts={facts}"), &kind, &text).ok().json();
+        assert_eq!(report["asserted"]["removed"], removed);
+    }
+    update(&server, "INSERT DATA { :x :p 'a'^^rdf:langString }").fails(400, "no language tag");
+    server.get("/sparql", &[("query", "CLEAR ALL")]).fails(400, "this is an update");
+}
+
+#[test]
+fn a_mistaken_parameter_does_not_remove_everything() {
+    let server = Server::start(&[]);
+    server.insert(":x a :A .");
+    server.send("DELETE", "/data?s=urn:x", &[], "").fails(400, "all graphs");
+    server.send("PUT", "/data?context=urn:g", &[], "").fails(400, "all graphs");
+    assert!(server.holds(":x a :A"));
+}
+
+#[test]
+fn xml_replies_read_back_the_same_or_are_refused() {
+    let server = Server::start(&[]);
+    let get = |path: &str, accept: &str| server.send("GET", path, &[("accept", accept)], "");
+    server.insert(
+        r#":x a :123 ; :p "a\r\n<b>", "c"@en, 1, " " ; <urn:a&b:1c> <urn:d&e> . :y :p "" ."#,
+    );
+    let before = server.triples(&[]);
+    server.send("PUT", "/data", &[], get("/data", "application/rdf+xml").ok().text).ok();
+    assert_eq!(server.triples(&[]), before);
+    let objects = Server::path("/sparql", &[("query", "SELECT ?o { ?s ?p ?o }")]);
+    assert!(get(&objects, "application/xml").ok().text.contains("a&#13;\n"));
+    server.insert(r#":x :1 "\u0001" ."#);
+    get("/data", "application/rdf+xml").fails(400, "cannot express the predicate");
+    get(&objects, "application/xml").fails(400, "U+0001");
+}

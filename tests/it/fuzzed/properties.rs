@@ -78,9 +78,11 @@ pub fn scanner(text: &str) {
         (Ok(database), Ok(quads)) => {
             let query = "SELECT ?s ?p ?o ?g { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }";
             let found =
-                database.snapshot().query(query).expect("a valid query").into_iter().map(|row| {
-                    row.iter().flatten().map(|term| term.parse().expect("N-Triples")).collect()
-                });
+                database.snapshot().query(query).expect("a valid query").rows.into_iter().map(
+                    |row| {
+                        row.iter().flatten().map(|term| term.parse().expect("N-Triples")).collect()
+                    },
+                );
             let expected =
                 quads.into_iter().map(|Quad { subject, predicate, object, graph_name }| {
                     let graph = graph_name.to_string().parse().ok();
