@@ -4,7 +4,7 @@
 use super::{Reader, Transaction};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::Selection;
-use crate::formats::fresh_blank;
+use crate::formats::{fresh_blank, untagged};
 use crate::sparql::{NEW_BLANK_NODE, Parsed, Quad, TRANSFER, modification};
 use crate::store::{Fact, Facts, Store};
 use crate::terms::id::{self, Id, NONE};
@@ -168,9 +168,7 @@ impl Transaction<'_> {
         {
             dictionary.check_room(1)?;
             if let Parts::Typed(text, LANG_STRING) = scratch.parts(*id) {
-                return Err(Error::input(format!(
-                    "{text:?} is typed rdf:langString, and has no language tag"
-                )));
+                return Err(untagged(text));
             }
             *id = *kept.entry(*id).or_insert_with(|| match scratch.key(*id) {
                 key if key.starts_with(NEW_BLANK_NODE) => {

@@ -15,7 +15,10 @@ const MOST_EXAMPLES: usize = 10;
 /// A kind of warning: its name and its meaning.
 pub type Kind = (&'static str, &'static str);
 
-const SKIPPED: Kind = ("skipped-statement", "bad statements were skipped, as lenient parsing asks");
+const SKIPPED: Kind = (
+    "skipped-statement",
+    "bad statements were skipped, as lenient parsing or the JSON-LD standard asks",
+);
 const ONLY_INFERRED: Kind = (
     "only-inferred",
     "these triples are inferred, not asserted, so retracting them changes nothing; /explain shows what they follow from",

@@ -29,25 +29,17 @@ pub struct JsonNesting {
     depth: usize,
     in_string: bool,
     is_escaped: bool,
-    last: u8,
-    has_string: bool,
-    has_keyword: bool,
-}
-
-impl JsonNesting {
-    /// Whether it has keys, and nothing of JSON-LD.
-    pub fn is_plain(&self) -> bool {
-        self.has_string && !self.has_keyword
-    }
+    /// All that it has seen. The parser keeps as much itself.
+    pub text: Vec<u8>,
 }
 
 impl Guard for JsonNesting {
     fn watch(&mut self, piece: &[u8]) -> Result<()> {
+        self.text.extend_from_slice(piece);
         for &byte in piece {
-            self.has_keyword |= std::mem::replace(&mut self.last, byte) == b'"' && byte == b'@';
             match byte {
                 _ if std::mem::take(&mut self.is_escaped) => {}
-                b'"' => (self.in_string, self.has_string) = (!self.in_string, true),
+                b'"' => self.in_string = !self.in_string,
                 _ if self.in_string => self.is_escaped = byte == b'\\',
                 b'[' | b'{' if self.depth == DEEPEST_JSON => {
                     return Err(Error::input(format!("JSON nests at most {DEEPEST_JSON} deep")));

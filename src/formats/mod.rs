@@ -20,6 +20,7 @@ mod xml_output;
 pub use decode::{decompress, read_text, too_large};
 pub use document::{Document, Graphs, fresh_blank};
 pub use format::Format;
+pub use nested::untagged;
 pub use read::{ReadOptions, read};
 pub use scanner::plain_iri;
 pub use statements::check_line_ends;

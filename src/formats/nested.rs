@@ -6,25 +6,22 @@ use super::tracked::Tracked;
 use super::xml_input::Normalised;
 use super::{Format, ReadOptions};
 use crate::error::{Error, ErrorKind, Result};
-use oxrdf::{GraphName, Literal, NamedNodeRef, Quad, Term, TermRef};
+use crate::terms::Parts;
+use crate::terms::vocabulary::LANG_STRING;
+use oxrdf::{GraphName, Literal, NamedNodeRef, Quad, TermRef};
 use oxrdfio::{RdfParseError, RdfParser, RdfSyntaxError};
 use std::io::Read;
 
 pub fn read(text: impl Read, format: Format, options: &ReadOptions) -> Result<Document> {
+    let mut parser = RdfParser::from_format(format.for_library());
+    if let Some(base) = &options.base {
+        parser = parser.with_base_iri(base).map_err(Error::input)?;
+    }
     let mut text = Tracked::new(text);
     let outcome = if format == Format::RdfXml {
-        let mut entities = XmlEntities::new(options.max_bytes);
-        parse(Guarded(Normalised::new(&mut text), &mut entities), format, options)
+        parse(parser, Guarded(Normalised::new(&mut text), &mut XmlEntities::new(options.max_bytes)))
     } else {
-        let mut json = JsonNesting::default();
-        parse(Guarded(&mut text, &mut json), format, options).and_then(|document| {
-            if json.is_plain() && document.parts.iter().all(Part::is_empty) {
-                return Err(Error::input(
-                    "this JSON has no triples, as no @context gives its keys a meaning",
-                ));
-            }
-            Ok(document)
-        })
+        json_ld(parser, &mut text)
     };
     outcome.map_err(|error| match (error.kind(), error.position()) {
         (ErrorKind::BadInput | ErrorKind::TooLarge, None) => text.position().mark(error),
@@ -32,60 +29,61 @@ pub fn read(text: impl Read, format: Format, options: &ReadOptions) -> Result<Do
     })
 }
 
-fn parse(text: impl Read, format: Format, options: &ReadOptions) -> Result<Document> {
-    let (mut parser, is_json) =
-        (RdfParser::from_format(format.for_library()), format == Format::JsonLd);
-    if let Some(base) = &options.base {
-        parser = parser.with_base_iri(base).map_err(Error::input)?;
-    }
-    // Left to check terms itself, the JSON-LD parser drops a statement with a bad one and says nothing.
-    let mut quads = if is_json { parser.lenient() } else { parser }.for_reader(text);
-    let (mut document, mut part) = (Document::default(), Part::default());
+fn parse(parser: RdfParser, text: impl Read) -> Result<Document> {
+    let (mut quads, mut part, mut prefixes) =
+        (parser.for_reader(text), Part::default(), Vec::new());
     while let Some(quad) = quads.next() {
         let quad = quad.map_err(|error| match error {
             RdfParseError::Io(error) => error.into(),
             RdfParseError::Syntax(error) => explained(&error),
         })?;
-        match if is_json { checked(quad) } else { Ok(quad) } {
-            Ok(quad) => part.push_quad(quad.as_ref()),
-            Err(error) if options.lenient => document.skipped.note(error),
-            Err(error) => return Err(error),
+        if let Parts::Typed(text, LANG_STRING) = Parts::from_term(quad.object.as_ref()) {
+            return Err(untagged(text));
         }
+        part.push_quad(quad.as_ref());
         // These formats scope their prefixes, so none is left at the end.
-        if document.prefixes.is_empty() {
-            let is_valid = |prefix: &(&str, &str)| NamedNodeRef::new(prefix.1).is_ok();
-            document.prefixes.extend(
-                quads.prefixes().filter(is_valid).map(|(name, iri)| (name.into(), iri.into())),
-            );
+        if prefixes.is_empty() {
+            prefixes.extend(quads.prefixes().map(|(name, iri)| (name.into(), iri.into())));
         }
     }
-    document.prefixes.sort();
+    prefixes.sort();
     part.end_chunk(0);
-    Ok(Document { parts: vec![part], ..document })
+    Ok(Document { parts: vec![part], prefixes, ..Document::default() })
 }
 
-fn checked(mut quad: Quad) -> Result<Quad> {
-    let graph =
-        if let GraphName::NamedNode(name) = &quad.graph_name { Some(name.into()) } else { None };
+/// The standard drops a statement with an unmapped key or a bad term, and the parser says nothing.
+/// A second pass, in which it checks no term, finds those to warn of.
+fn json_ld(parser: RdfParser, text: impl Read) -> Result<Document> {
+    let mut json = JsonNesting::default();
+    let mut document = parse(parser.clone(), Guarded(text, &mut json))?;
+    let unchecked = parser.lenient().for_slice(&json.text).map_while(Result::ok);
+    unchecked.filter_map(|quad| check(&quad).err()).for_each(|cause| document.skipped.note(cause));
+    match document.skipped.causes.first() {
+        Some(cause) if document.parts.iter().all(Part::is_empty) => {
+            Err(Error::input(format!("this JSON has no triples: {cause}")))
+        }
+        _ => Ok(document),
+    }
+}
+
+fn check(quad: &Quad) -> Result<()> {
     let triple: [TermRef<'_>; 3] =
         [(&quad.subject).into(), (&quad.predicate).into(), (&quad.object).into()];
-    for term in triple.into_iter().chain(graph) {
-        let iri = match term {
-            TermRef::NamedNode(node) => node.as_str(),
-            TermRef::Literal(literal) => literal.datatype().as_str(),
-            TermRef::BlankNode(_) => continue,
-        };
-        NamedNodeRef::new(iri)
-            .map_err(|error| Error::input(format!("{iri:?} is no IRI: {error}")))?;
-    }
-    if let Term::Literal(literal) = &mut quad.object
-        && literal.datatype() == oxrdf::vocab::rdf::LANG_STRING
-    {
-        let tag = literal.language().unwrap_or_default();
-        *literal = Literal::new_language_tagged_literal(literal.value(), tag)
-            .map_err(|error| Error::input(format!("{tag:?} is no language tag: {error}")))?;
-    }
-    Ok(quad)
+    let graph =
+        if let GraphName::NamedNode(name) = &quad.graph_name { Some(name.into()) } else { None };
+    triple.into_iter().chain(graph).try_for_each(|term| match Parts::from_term(term) {
+        Parts::Iri(iri) | Parts::Typed(_, iri) if NamedNodeRef::new(iri).is_err() => {
+            Err(Error::input(format!("{iri:?} is no IRI, and no @context makes it one")))
+        }
+        Parts::Tagged(_, tag) if Literal::new_language_tagged_literal("", tag).is_err() => {
+            Err(Error::input(format!("{tag:?} is no language tag")))
+        }
+        _ => Ok(()),
+    })
+}
+
+pub fn untagged(text: &str) -> Error {
+    Error::input(format!("{text:?} is typed rdf:langString, and has no language tag"))
 }
 
 fn explained(error: &RdfSyntaxError) -> Error {

@@ -15,7 +15,7 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     pub charset: Option<String>,
     pub base: Option<String>,
-    /// Skips bad statements, in every format but RDF/XML.
+    /// Skips bad statements, in the formats where statements stand apart.
     pub lenient: bool,
     /// The most bytes after decompression.
     pub max_bytes: u64,

@@ -191,8 +191,6 @@ fn what_would_load_in_part_is_refused() {
         ("# a comment <urn:a> <urn:p> <urn:b> .", "--data-binary"),
         ("<urn:a> <urn:p> 1 . # a comment <urn:a> <urn:p> 2 .", "--data-binary"),
         (r#"{"error": "not found"}"#, "no @context"),
-        (r#"{"@id": "urn:a", "urn:p": [1, {"@id": "urn:b c"}]}"#, "no IRI"),
-        (r#"{"@id": "urn:a", "urn:p": {"@value": "x", "@language": "en_US"}}"#, "no language tag"),
     ] {
         server.send("POST", "/data", &[], text).fails(400, cause);
     }
@@ -215,6 +213,8 @@ fn lenient_parsing_keeps_the_rest_of_a_graph_or_node() {
     let server = Server::start(&[]);
     for text in [
         "<urn:g> { <urn:a> <urn:p> 1 .\n<urn:a> <urn:p> <urn:b c> .\n<urn:a> <urn:p> 2 }",
+        r#"{"@id": "urn:g", "@graph": {"@id": "urn:a", "urn:p": [1, 2], "unmapped": 3}}"#,
+        r#"{"@id": "urn:g", "@graph": {"@id": "urn:a", "urn:p": [1, 2, {"@value": "x", "@language": "en_US"}]}}"#,
         r#"{"@id": "urn:g", "@graph": {"@id": "urn:a", "urn:p": [1, {"@id": "urn:b c"}, 2]}}"#,
     ] {
         let report = server.send("PUT", "/data?lenient=true", &[], text).ok().json();

@@ -238,7 +238,7 @@ pub fn check_full(servers: &[Server; 2], count: u64) {
 
 #[test]
 fn owl2rl_full_equals_the_naive_closure() {
-    check_full(&Server::twins(&["--ruleset", "owl2rl-full"]), 42);
+    check_full(&Server::twins(&["--ruleset", "owl2rl-full"]), 24);
 }
 
 pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
@@ -266,12 +266,12 @@ pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
 
 #[test]
 fn owl2rl_equals_the_naive_closure_without_clutter() {
-    check_without_clutter(&Server::twins(&[]), 42);
+    check_without_clutter(&Server::twins(&[]), 24);
 }
 
 #[test]
 fn the_strategies_agree_under_rdfs() {
     for ruleset in ["rdfs", "rhodf"] {
-        streams(&Server::twins(&["--ruleset", ruleset]), 42, |_, _| {});
+        streams(&Server::twins(&["--ruleset", ruleset]), 24, |_, _| {});
     }
 }

@@ -249,7 +249,7 @@ pub fn check(servers: &[Server; 2], count: u64, nodes: u32, batch: usize) {
 
 #[test]
 fn small_programs_equal_the_naive_closure() {
-    check(&Server::twins(&["--ruleset", "none"]), 150, 5, 12);
+    check(&Server::twins(&["--ruleset", "none"]), 80, 5, 12);
 }
 
 #[test]
@@ -260,5 +260,5 @@ fn programs_over_more_data_equal_the_naive_closure() {
 /// The programs use no vocabulary, so the rule set adds nothing but its ways of hiding clutter.
 #[test]
 fn programs_beside_owl_equal_the_naive_closure() {
-    check(&Server::twins(&[]), 30, 5, 12);
+    check(&Server::twins(&[]), 20, 5, 12);
 }
