@@ -27,13 +27,8 @@ def measure(inputs: Inputs, workers: int, shares: list[bytes]) -> list[int]:
             sizes.append(client.json("GET", "/stats")["inferred"])
             memory = memory or " + ".join(f"{resident_bytes(one) / MEGABYTE:.0f}" for one in [process, *processes])
         for query in sorted((inputs.lubm / "queries").iterdir()):
-            sizes.append(
-                len(
-                    client.json("POST", "/sparql", query.read_bytes(), "application/sparql-query")["results"][
-                        "bindings"
-                    ]
-                )
-            )
+            reply = client.json("POST", "/sparql", query.read_bytes(), "application/sparql-query")
+            sizes.append(len(reply["results"]["bindings"]))
         shards = client.json("GET", "/stats").get("shards", "")
     updates = [" / ".join(times[at : at + 2]) for at in range(1, len(times), 2)]
     print(

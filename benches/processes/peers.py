@@ -4,6 +4,7 @@ import json
 import re
 import statistics
 import sys
+import time
 from pathlib import Path
 from urllib.parse import quote
 
@@ -36,12 +37,16 @@ def closure(inputs: Inputs) -> None:
         report("  peak memory", figures, ours.peak_bytes < theirs.peak_bytes)
 
 
-def ask(client: Client, path: str, query: bytes) -> tuple[list[str], float]:
-    """The sorted solutions, and the median seconds."""
-    runs = [client.timed(path, query, "application/sparql-query") for _ in range(5)]
-    solutions = json.loads(runs[0][0])["results"]["bindings"]
-    rows = sorted(json.dumps(solution, sort_keys=True) for solution in solutions)
-    return rows, statistics.median(seconds for _, seconds in runs)
+def ask(query: bytes, *servers: tuple[Client, str]) -> list[float]:
+    """Each server's median seconds, asked in turn for a second and at least five times."""
+    runs: list[list[tuple[bytes, float]]] = []
+    until = time.monotonic() + 1
+    while len(runs) < 5 or time.monotonic() < until:
+        runs.append([client.timed(path, query, "application/sparql-query") for client, path in servers])
+    solutions = (json.loads(reply)["results"]["bindings"] for reply, _ in runs[0])
+    rows = [sorted(json.dumps(solution, sort_keys=True) for solution in found) for found in solutions]
+    assert all(found == rows[0] for found in rows), query
+    return [statistics.median(seconds for _, seconds in side) for side in zip(*runs, strict=True)]
 
 
 def lookups_a_second(client: Client, path: str) -> float:
@@ -57,23 +62,18 @@ def queries(inputs: Inputs) -> None:
         server(["oxigraph", "serve", "--bind"], ready="/query?query=ASK%7B%7D") as (oxigraph, _),
     ):
         oxigraph.send("POST", "/store?default", closure_file(inputs).read_bytes(), "application/n-triples")
-        times = []
+        times, both = [], [(ponens, "/sparql"), (oxigraph, "/query")]
         for file in sorted((inputs.lubm / "queries").iterdir()):
-            ours, theirs = ask(ponens, "/sparql", file.read_bytes()), ask(oxigraph, "/query", file.read_bytes())
-            assert ours[0] == theirs[0], file
-            times.append((ours[1], theirs[1]))
-            report(
-                f"  {file.stem}",
-                f"Ponens {ours[1] * 1e3:.2f} ms, Oxigraph {theirs[1] * 1e3:.2f} ms",
-                ours[1] <= theirs[1],
-            )
+            ours, theirs = ask(file.read_bytes(), *both)
+            times.append((ours, theirs))
+            report(f"  {file.stem}", f"Ponens {ours * 1e3:.2f} ms, Oxigraph {theirs * 1e3:.2f} ms", ours <= theirs)
         mine, other = (sum(side) for side in zip(*times, strict=True))
         figures = (
             f"Ponens {mine * 1e3:.0f} ms, Oxigraph {other * 1e3:.0f} ms, {other / mine:.1f} times as fast, at least 5"
         )
         report("the 14 queries over HTTP", figures, other / mine >= 5)
 
-        assert ask(ponens, "/sparql", LOOKUP.encode())[0] == ask(oxigraph, "/query", LOOKUP.encode())[0]
+        ask(LOOKUP.encode(), *both)
         rates = [(lookups_a_second(ponens, "/sparql"), lookups_a_second(oxigraph, "/query")) for _ in range(3)]
         mine, other = (statistics.median(side) for side in zip(*rates, strict=True))
         figures = f"Ponens {mine:.0f}, Oxigraph {other:.0f}, {mine / other:.2f} times as many, at least 2"

@@ -4,6 +4,7 @@ With `count` it prints how many triples about individuals have a `ub:` predicate
 """
 
 import sys
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -31,8 +32,12 @@ def reasonable(files: list[str], is_counted: bool) -> int:
     from reasonable import PyReasoner
 
     reasoner = PyReasoner()
-    for file in files:
-        reasoner.load_file(file)
+    with tempfile.TemporaryDirectory() as folder:
+        # It reads only files that are named as Turtle, which N-Triples is too.
+        for number, file in enumerate(files):
+            link = Path(folder, f"{number}.ttl")
+            link.symlink_to(Path(file).resolve())
+            reasoner.load_file(str(link))
     closure = reasoner.reason()
     return count({(str(s), str(p), str(o)) for s, p, o in closure}) if is_counted else 0
 

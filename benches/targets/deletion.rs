@@ -2,7 +2,7 @@
 
 use crate::ingest::{lubm, student};
 use crate::measure::{
-    compare, database, from_scratch, lubm_file, lubm_ontology, median, parse, read, size, time,
+    closure_of, compare, database, lubm_file, lubm_ontology, median, parse, read, size, time,
 };
 use ponens::Database;
 
@@ -17,9 +17,20 @@ pub fn out_and_in(database: &Database, text: &str) -> ([f64; 2], usize) {
     ([deleting, adding], between)
 }
 
-fn medians(runs: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {
+fn medians<const N: usize>(runs: impl Iterator<Item = [f64; N]>) -> [f64; N] {
     let runs: Vec<_> = runs.collect();
-    [0, 1].map(|side| median(runs.iter().map(|run| run[side])))
+    std::array::from_fn(|side| median(runs.iter().map(|run| run[side])))
+}
+
+/// The seconds to delete `gone`, to add it again, and to compute the closure of `rest`, taken in turn.
+fn beside_recomputing(database: &Database, gone: &str, rest: &str) -> [f64; 3] {
+    let rest = parse(database, rest);
+    medians((0..5).map(|_| {
+        let (([deleting, adding], between), (afresh, expected)) =
+            (out_and_in(database, gone), closure_of(rest.clone()));
+        assert_eq!(between, expected);
+        [deleting, adding, afresh]
+    }))
 }
 
 pub fn shares_of_lubm() {
@@ -40,13 +51,8 @@ pub fn shares_of_lubm() {
     for percent in [1.0, 2.0, 5.0, 10.0, 25.0, 50.0] {
         let (gone, kept): (Vec<&str>, Vec<&str>) =
             lines.iter().partition(|_| random.f64() * 100.0 < percent);
-        let (afresh, expected) = from_scratch(&(ontology.clone() + &kept.join("\n")));
-        let [deleting, adding] = medians(
-            (0..5).map(|_| out_and_in(&database, &gone.join("\n"))).map(|(times, size)| {
-                assert_eq!(size, expected);
-                times
-            }),
-        );
+        let [deleting, adding, afresh] =
+            beside_recomputing(&database, &gone.join("\n"), &(ontology.clone() + &kept.join("\n")));
         if percent == 1.0 {
             compare("1%, deleting / adding", deleting, adding, 3.0);
         }
@@ -60,13 +66,8 @@ pub fn axioms_of_lubm() {
     let axioms = ontology.lines().filter(|line| !line.contains("_:") && !line.contains('"'));
     let times = axioms.map(|axiom| (out_and_in(&small, axiom).0[0], axiom));
     let (_, slowest) = times.max_by(|a, b| a.0.total_cmp(&b.0)).expect("an axiom");
-    let (afresh, expected) = from_scratch(&(ontology.replace(slowest, "") + &data));
-    let runs = [(); 5].map(|()| out_and_in(&database, slowest));
-    assert_eq!(runs[0].1, expected);
-    compare(
-        "the costliest axiom, deleting / recomputing",
-        median(runs.map(|run| run.0[0])),
-        afresh,
-        1.5,
-    );
+    let [deleting, _, afresh] =
+        beside_recomputing(&database, slowest, &(ontology.replace(slowest, "") + &data));
+    println!("  {slowest}");
+    compare("that axiom, the costliest, deleting / recomputing", deleting, afresh, 1.5);
 }

@@ -58,13 +58,16 @@ pub fn median(times: impl IntoIterator<Item = f64>) -> f64 {
     times[times.len() / 2]
 }
 
-/// The median seconds to compute the closure of a text that is parsed already, and its size.
+/// The seconds to compute the closure of a document, and its size.
+pub fn closure_of(document: Document) -> (f64, usize) {
+    let database = database(&[]);
+    (time(|| database.insert(document).expect("a write")).1, size(&database))
+}
+
+/// The same for a text, as a median.
 pub fn from_scratch(text: &str) -> (f64, usize) {
-    let runs = [(); 3].map(|()| {
-        let database = database(&[]);
-        let document = parse(&database, text);
-        (time(|| database.insert(document).expect("a write")).1, size(&database))
-    });
+    let document = parse(&database(&[]), text);
+    let runs = [(); 3].map(|()| closure_of(document.clone()));
     (median(runs.map(|run| run.0)), runs[0].1)
 }
 

@@ -44,6 +44,9 @@ impl Maintenance<'_> {
         } else {
             old.len() / DOUBTED_SHARE + ALWAYS_DOUBTED
         };
+        if doubted.len() / 2 > allowance {
+            return Ok(false);
+        }
         let mut survivors = Survivors::new(allowance);
         let mut deleted = Store::default();
         self.store.remove(&gone, threads);

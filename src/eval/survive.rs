@@ -18,8 +18,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const DEEPEST: usize = 24;
 const MOST_ROWS: usize = 2000;
 
-/// How many rows the checks of one doubted fact may read on average.
-const ROWS_PER_FACT: usize = 200;
+/// How many rows the checks may read: so many for each fact that may be doubted, and a few besides.
+/// More would waste a large part of a recomputation before giving up.
+const ROWS_PER_FACT: usize = 30;
+const ALWAYS_READ: usize = 40_000;
 
 /// What the searches of one deletion know, and how much more they may do.
 pub struct Survivors {
@@ -50,7 +52,7 @@ impl Survivors {
         Self {
             memos: Vec::new(),
             facts_left: facts,
-            rows_left: facts.saturating_mul(ROWS_PER_FACT).into(),
+            rows_left: facts.saturating_mul(ROWS_PER_FACT).saturating_add(ALWAYS_READ).into(),
         }
     }
 

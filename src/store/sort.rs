@@ -37,19 +37,30 @@ fn radix(keys: &mut Vec<u64>, mask: u64) {
         }
         let (low, high) = (half.trailing_zeros(), 64 - half.leading_zeros());
         let width = (high - low).div_ceil((high - low).div_ceil(DIGIT));
+        let digit = |key: u64, shift: u32| {
+            (key >> shift) as usize & ((1 << width) - 1) & ((1 << DIGIT) - 1)
+        };
+        let mut counts = [0usize; 1 << DIGIT];
+        keys.iter().for_each(|&key| counts[digit(key, low)] += 1);
         for shift in (low..high).step_by(width as usize) {
-            let digit =
-                |key: u64| (key >> shift) as usize & ((1 << width) - 1) & ((1 << DIGIT) - 1);
-            let mut places = [0usize; 1 << DIGIT];
-            keys.iter().for_each(|&key| places[digit(key)] += 1);
-            let mut total = 0;
-            for place in &mut places {
-                total += std::mem::replace(place, total);
+            let (mut places, mut total) = ([0usize; 1 << DIGIT], 0);
+            for (place, count) in places.iter_mut().zip(&mut counts[..1 << width]) {
+                *place = total;
+                total += std::mem::take(count);
             }
-            for &key in keys.iter() {
-                let place = &mut places[digit(key)];
+            // Each pass counts for the next, which spares that a reading of the keys.
+            let mut place = |key: u64| {
+                let place = &mut places[digit(key, shift)];
                 spare[*place] = key;
                 *place += 1;
+            };
+            if shift + width < high {
+                for &key in keys.iter() {
+                    place(key);
+                    counts[digit(key, shift + width)] += 1;
+                }
+            } else {
+                keys.iter().copied().for_each(place);
             }
             std::mem::swap(keys, &mut spare);
         }

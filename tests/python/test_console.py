@@ -5,8 +5,9 @@ import shutil
 from urllib.request import urlopen
 
 import pytest
-from conftest import ROOT
 from playwright.sync_api import expect, sync_playwright
+
+from conftest import ROOT
 
 PREFIXES = "PREFIX : <http://example.org/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> "
 CATS = PREFIXES + ":Cat rdfs:subClassOf :Animal . :tom a :Cat ."
@@ -59,6 +60,7 @@ def test_a_newcomer_loads_the_example_and_asks_why(serve, page):
     press(page, "Load the example university")
     expect(page.get_by_text("The graph is consistent.")).to_be_visible()
     expect(page.locator(".chart").first).to_contain_text("ub:Person")
+    page.locator(".tree summary").filter(has_text="ub:Person").press("Enter")
     expect(page.locator(".tree").first).to_contain_text("ub:Employee")
     go(page, "Query")
     run_query(page, "SELECT ?who { ?who a ub:Chair }")

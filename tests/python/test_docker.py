@@ -17,6 +17,7 @@ from urllib.error import HTTPError
 from urllib.request import urlopen
 
 import pytest
+
 from conftest import ROOT
 
 PREFIXES = "PREFIX : <urn:> PREFIX owl: <http://www.w3.org/2002/07/owl#> "
