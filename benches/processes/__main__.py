@@ -1,6 +1,7 @@
 """Benchmarks of whole processes. `benches/run` starts them."""
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import cluster
@@ -21,4 +22,6 @@ BENCHMARKS = {
 inputs, names = Inputs(Path(sys.argv[1]), Path(sys.argv[2])), sys.argv[3:]
 for name, run in BENCHMARKS.items():
     if name in names or not names:
-        run(inputs)
+        # A child's peak memory counts that of its parent, which must not have grown in another benchmark.
+        with ProcessPoolExecutor(1) as fresh:
+            fresh.submit(run, inputs).result()

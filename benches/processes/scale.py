@@ -94,6 +94,8 @@ def soak(inputs: Inputs) -> None:
         figures = f"{requests} requests, no error; peak MB by minute {[round(peak / MEGABYTE) for peak in peaks]}"
         report("mixed load of ever-new terms", figures, peaks[4] <= 1.1 * max(peaks[:3]))
 
+        # The server has closed this connection, as it was idle.
+        client.connection.close()
         bulk = pool.submit(Client(client.address).timed, "/data", (inputs.work / "lubm10.nt").read_bytes())
         reads = []
         while not bulk.done():

@@ -105,7 +105,9 @@ impl<'a> Transaction<'a> {
 
     pub(super) fn retract(&mut self, graph: Id, triples: Facts) {
         let gone = self.state.dataset.remove(graph, triples.clone(), &self.setup.threads);
-        self.warnings.retracted(triples, &gone, &self.state, self.setup, &self.terms);
+        if gone.len() < triples.len() {
+            self.warnings.retracted(triples, &gone, &self.state, self.setup, &self.terms);
+        }
     }
 
     pub fn put_rules(&mut self, name: &str, text: &str) -> Result<()> {

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::store::{Fact, Facts, Rows};
 use crate::terms::Map;
 use crate::terms::id::{Id, NONE};
+use crate::threads::{BIG, Threads};
 use smallvec::{SmallVec, smallvec};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -62,7 +63,7 @@ impl Survivors {
 
     /// Those of the `doubted` facts that are in the store and find no proof. `None` if that takes too much.
     pub fn unproved(&mut self, run: &Maintenance<'_>, doubted: Facts) -> Result<Option<Facts>> {
-        let doubted = tidy(doubted, |id, rows| {
+        let doubted = tidy(doubted, run.cx.threads, |id, rows| {
             run.store.sieve(id, rows, true);
             run.asserted.sieve(id, rows, false);
         });
@@ -75,7 +76,7 @@ impl Survivors {
     pub fn derivable(&mut self, run: &Maintenance<'_>, hopeful: Facts) -> Result<Option<Facts>> {
         self.filter(
             run,
-            &tidy(hopeful, |id, rows| run.store.sieve(id, rows, false)),
+            &tidy(hopeful, run.cx.threads, |id, rows| run.store.sieve(id, rows, false)),
             |search, fact| search.is_derivable(fact),
         )
     }
@@ -88,7 +89,7 @@ impl Survivors {
     ) -> Result<Option<Facts>> {
         // A check costs far more than a row of a join does.
         let rows = facts.len() * 16;
-        let threads = if rows >= crate::threads::BIG { run.cx.threads.count() } else { 1 };
+        let threads = if rows >= BIG { run.cx.threads.count() } else { 1 };
         self.memos.resize_with(self.memos.len().max(threads), Memo::default);
         let (next, rows_left) = (AtomicUsize::new(0), &self.rows_left);
         let shares =
@@ -119,14 +120,23 @@ impl Survivors {
     }
 }
 
-fn tidy(facts: Facts, sieve: impl Fn(Id, &mut Rows)) -> Vec<Fact> {
-    let mut kept = Vec::new();
+/// The facts that pass the sieve, each once. Its lookups miss the cache, so all threads share them.
+fn tidy(facts: Facts, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Vec<Fact> {
+    let (len, mut pieces) = (facts.len(), Vec::new());
     for (relation, mut rows) in facts.into_relations() {
         rows.sort();
-        sieve(relation, &mut rows);
-        kept.extend(rows.iter().map(|row| Fact { relation, row }));
+        pieces.extend(
+            rows.pairs.chunks(BIG / 2).map(|pairs| (relation, Rows::of_pairs(pairs.into()))),
+        );
+        pieces.extend(
+            (!rows.wide.is_empty()).then(|| (relation, Rows { pairs: Vec::new(), ..rows })),
+        );
     }
-    kept
+    let kept = threads.map(len, pieces, |(relation, mut rows)| {
+        sieve(relation, &mut rows);
+        rows.iter().map(|row| Fact { relation, row }).collect::<Vec<_>>()
+    });
+    kept.into_iter().flatten().collect()
 }
 
 struct Search<'a> {
@@ -196,14 +206,15 @@ impl<'a> Search<'a> {
         fact: &Fact,
         mut attempt: impl FnMut(&mut Self, usize, &'a Clause, &mut [Id]) -> bool,
     ) -> bool {
-        let (engine, producers) = (self.run.engine, self.producers(fact).clone());
-        let found = producers.into_iter().find(|&number| {
+        let (engine, producers) =
+            (self.run.engine, SmallVec::<[u32; 32]>::from_slice(self.producers(fact)));
+        let found = producers.iter().copied().find(|&number| {
             let clause = &engine.program.clauses[number as usize];
             let mut row: SmallVec<[Id; 16]> = smallvec![NONE; clause.width()];
             clause.head.unify(fact.relation, &fact.row, &mut row)
                 && attempt(self, number as usize, clause, &mut row)
         });
-        if let Some(found) = found
+        if let Some(found) = found.filter(|&found| found != producers[0])
             && let producers = self.producers(fact)
             && let Some(place) = producers.iter().position(|&clause| clause == found)
         {
