@@ -65,7 +65,8 @@ impl Case<'_> {
             load(self.options.clone().reasoning(Reasoning::OnDemand), self.rules, self.data).0;
         let (mut random, holds): (_, HashSet<_>) = (Rng::with_seed(1), self.pairs.iter().collect());
         // Ponens has its own labels for blank nodes.
-        let named: Vec<_> = self.pairs.iter().filter(|pair| (self.term)(pair.1).starts_with('<')).collect();
+        let named: Vec<_> =
+            self.pairs.iter().filter(|pair| (self.term)(pair.1).starts_with('<')).collect();
         let mut any = || *named[random.usize(..named.len())];
         let mut goals: Vec<(u32, u32)> = (0..50).map(|_| any()).collect();
         goals.extend(
