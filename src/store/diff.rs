@@ -1,6 +1,7 @@
 //! What changed between two versions of a tree. Shared nodes are skipped unread, so the cost
 //! follows the change and a transaction need not keep a list of what it did.
 
+use super::leaf::{Leaf, Target};
 use super::tree::{Node, Tree};
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -19,11 +20,12 @@ impl<K: Ord + Clone> Tree<K> {
                 };
                 added.extend((of_old == 0).then(|| a.clone()));
                 removed.extend((of_new == 0).then(|| b.clone()));
-                (new.keys, old.keys) = (&new.keys[of_new..], &old.keys[of_old..]);
+                new.skip(of_new);
+                old.skip(of_old);
             }
             match (new.next_key(), old.next_key()) {
                 (None, None) => return (added, removed),
-                (Some(a), Some(b)) if a == b => new.meet(&mut old),
+                (Some(a), Some(b)) if a == b => new.meet(&mut old, &mut added, &mut removed),
                 (Some(a), Some(b)) if a > b => old.pass(Some(a), &mut removed),
                 (Some(_), b) => new.pass(b, &mut added),
                 (None, Some(_)) => old.pass(None, &mut removed),
@@ -42,12 +44,14 @@ fn common_start<K: Eq>(a: &[K], b: &[K]) -> usize {
 /// What is left of a tree: the rest of an open leaf, then a stack of unopened nodes.
 struct Walk<'a, K> {
     keys: &'a [K],
+    /// The open leaf, and where its next piece starts.
+    leaf: Option<(&'a Leaf<K>, usize)>,
     nodes: Vec<&'a Node<K>>,
 }
 
 impl<'a, K: Ord + Clone> Walk<'a, K> {
     fn new(tree: &'a Tree<K>) -> Self {
-        Self { keys: &[], nodes: tree.root.iter().collect() }
+        Self { keys: &[], leaf: None, nodes: tree.root.iter().collect() }
     }
 
     fn next_key(&self) -> Option<&'a K> {
@@ -58,9 +62,16 @@ impl<'a, K: Ord + Clone> Walk<'a, K> {
         self.nodes.last().copied().filter(|_| self.keys.is_empty())
     }
 
+    fn key_after_node(&self) -> Option<&'a K> {
+        self.nodes.iter().nth_back(1).map(|node| node.first())
+    }
+
     fn open(&mut self) {
         match self.nodes.pop() {
-            Some(Node::Leaf(keys)) => self.keys = keys,
+            Some(Node::Leaf(leaf)) => {
+                self.leaf = Some((leaf, 0));
+                self.skip(0);
+            }
             Some(Node::Branch(branch)) => self.nodes.extend(branch.children.iter().rev()),
             None => {}
         }
@@ -73,13 +84,33 @@ impl<'a, K: Ord + Clone> Walk<'a, K> {
         }
         let below = self.keys.partition_point(|key| bound.is_none_or(|bound| key < bound));
         passed.extend_from_slice(&self.keys[..below]);
-        self.keys = &self.keys[below..];
+        self.skip(below);
+    }
+
+    fn skip(&mut self, keys: usize) {
+        self.keys = &self.keys[keys..];
+        if self.keys.is_empty()
+            && let Some((leaf, next)) = self.leaf.take().filter(|(leaf, next)| *next < leaf.len())
+        {
+            self.keys = leaf.piece(Target::Position(next)).1;
+            self.leaf = Some((leaf, next + self.keys.len()));
+        }
     }
 
     /// Both walks are at the same key: skips a node that they share, or opens the larger one.
-    fn meet(&mut self, other: &mut Self) {
+    fn meet(&mut self, other: &mut Self, added: &mut Vec<K>, removed: &mut Vec<K>) {
         let shared = match (self.next_node(), other.next_node()) {
-            (Some(Node::Leaf(a)), Some(Node::Leaf(b))) => Arc::ptr_eq(a, b),
+            (Some(Node::Leaf(a)), Some(Node::Leaf(b))) => {
+                // A key that has only moved between a leaf and the next is no change.
+                let is_twin = a.is_twin(
+                    b,
+                    self.key_after_node().into_iter().chain(other.key_after_node()).min(),
+                );
+                if is_twin {
+                    a.changes_since(b, added, removed);
+                }
+                is_twin
+            }
             (Some(Node::Branch(a)), Some(Node::Branch(b))) => Arc::ptr_eq(a, b),
             _ => false,
         };

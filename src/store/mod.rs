@@ -1,13 +1,18 @@
 //! Sets of facts, partitioned by predicate, in sorted copy-on-write trees.
 
+mod cursor;
 mod dataset;
 mod diff;
+mod leaf;
 mod partitions;
 mod relation;
 mod rows;
 mod sort;
 mod tree;
+#[cfg(test)]
+mod tree_tests;
 
+pub use cursor::Cursor;
 pub use dataset::{Dataset, GraphMode};
 pub use partitions::Store;
 pub use relation::{Order, Relation};
@@ -15,4 +20,4 @@ pub use rows::{Fact, Facts, Row, Rows};
 // Rows of two columns are packed pairs.
 pub use crate::terms::id::{first, flip, pair, second};
 pub use sort::sort_unique;
-pub use tree::{Cursor, Tree};
+pub use tree::Tree;

@@ -2,8 +2,7 @@
 //! those are (subject, object) and (object, subject), and the second splits `rdf:type` by class.
 
 use super::sort::flipped;
-use super::tree::{Cursor, Tree};
-use super::{Row, Rows, first, pair, second};
+use super::{Cursor, Row, Rows, Tree, first, pair, second};
 use crate::terms::{Id, id::NONE};
 use crate::threads::both;
 use std::ops::{ControlFlow, Range};
