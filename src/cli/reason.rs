@@ -33,6 +33,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
+    super::memory::release_at_once();
     let output = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
     let format = files::output_format(output)?;
     let database = Database::new(arguments.reasoning.options(None, None)?)?;

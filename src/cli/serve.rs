@@ -143,6 +143,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         max_requests: limits.max_requests.into(),
         lenient: reasoning.lenient,
         access,
+        after_work: memory::release_if_due,
     };
     http::serve(listener, database, settings, || {
         tracing::info!(version, asserted, inferred, "listening on http://{address} ({storage})")

@@ -124,7 +124,9 @@ async fn respond(
     let mut reply = Reply::streaming(sender, Arc::downgrade(&guard));
     tokio::task::spawn_blocking(move || {
         let outcome = run(&mut call, &mut reply);
+        let after_work = call.app.settings.after_work;
         reply.finish(outcome, (permit, call));
+        after_work();
     });
     receiver.await.map_err(|_| {
         Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed; nothing was written")

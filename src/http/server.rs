@@ -31,6 +31,8 @@ pub struct Settings {
     /// What `lenient` is unless a request says.
     pub lenient: bool,
     pub access: Access,
+    /// Run on the thread of each request that had one, after its reply.
+    pub after_work: fn(),
 }
 
 pub struct App {
