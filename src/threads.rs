@@ -8,6 +8,9 @@ use std::sync::OnceLock;
 /// Work on fewer rows than this is not worth a hand-off.
 pub const BIG: usize = 4096;
 
+/// Sorting or merging this many rows costs about as much as joining or looking up one.
+pub const MERGED_PER_ROW: usize = 4;
+
 /// The stack of every thread that evaluates or parses. The nesting limits are chosen to fit in it.
 pub const STACK: usize = 64 << 20;
 

@@ -59,9 +59,11 @@ impl<'a> Transaction<'a> {
                     Arc::make_mut(&mut self.state.prefixes).declare(&name, &iri);
                 }
             }
-            for (name, triples) in
-                document.intern(self.terms.dictionary_mut(), &mut self.state.blank_nodes)?
-            {
+            for (name, triples) in document.intern(
+                self.terms.dictionary_mut(),
+                &mut self.state.blank_nodes,
+                &self.setup.threads,
+            )? {
                 graphs.entry(name).or_default().extend(triples);
             }
         }
@@ -71,7 +73,7 @@ impl<'a> Transaction<'a> {
 
     pub fn delete(&mut self, document: Document, graph: Option<Id>) -> Result<()> {
         self.warnings.skipped(&document);
-        let (graphs, unknown) = document.look_up(self.terms.dictionary_mut());
+        let (graphs, unknown) = document.look_up(self.terms.dictionary_mut(), &self.setup.threads);
         self.warnings.absent(unknown);
         retarget(graphs, graph)?.for_each(|(name, triples)| self.retract(name, triples));
         Ok(())

@@ -101,7 +101,10 @@ impl Atom {
     /// The atom under `row`. Unbound variables give `NONE`.
     #[inline]
     pub fn fact(&self, row: &[Id]) -> Fact {
-        let columns: Row = self.args.iter().map(|arg| arg.value(row)).collect();
+        let columns = match self.args[..] {
+            [s, o] => Row::from_buf_and_len([s.value(row), o.value(row), NONE, NONE], 2),
+            _ => self.args.iter().map(|arg| arg.value(row)).collect(),
+        };
         Fact { relation: self.relation.value(row), row: columns }
     }
 

@@ -21,20 +21,38 @@ const DOUBTED_SHARE: usize = 24;
 const ALWAYS_DOUBTED: usize = 200;
 
 impl Maintenance<'_> {
-    /// Removes what no longer follows, given that the `doubted` facts have lost a derivation, and
-    /// inserts those of `hopeful` that now have one. Returns false, leaving the store unusable, if
-    /// recomputing the closure is cheaper.
-    pub fn delete(&mut self, doubted: Facts, hopeful: Facts) -> Result<bool> {
-        self.delete_with(doubted, Store::default(), hopeful)
+    /// Removes what no longer follows, given that these facts of the store are no longer asserted.
+    /// Returns false, leaving the store unusable, if recomputing the closure is cheaper.
+    pub fn retract(&mut self, removed: &Store) -> Result<bool> {
+        self.waves(removed.to_facts(), Store::default(), Facts::default())
     }
 
-    /// The same, where `gone` are facts of the store that are to go whatever derives them.
-    pub fn delete_with(
-        &mut self,
-        mut doubted: Facts,
-        mut gone: Store,
-        mut hopeful: Facts,
-    ) -> Result<bool> {
+    /// The same, where the `doubted` facts have lost a derivation, `gone` are facts of the store that
+    /// are to go whatever derives them, and those of `hopeful` that now have one are inserted.
+    pub fn delete(&mut self, doubted: Facts, gone: Store, hopeful: Facts) -> Result<bool> {
+        let doubted = doubted.sieved(self.cx.threads, |id, rows| {
+            gone.sieve(id, rows, false);
+            self.keep_derived(id, rows);
+        });
+        self.waves(doubted, gone, hopeful)
+    }
+
+    /// A quick test that may say no wrongly: a relation with no inferences is mostly the asserted one itself.
+    pub fn is_all_asserted(&self, id: Id) -> bool {
+        self.store.get(id).map(std::ptr::from_ref) == self.asserted.get(id).map(std::ptr::from_ref)
+    }
+
+    /// Keeps the sorted rows that are in the store and not asserted.
+    fn keep_derived(&self, id: Id, rows: &mut Rows) {
+        if self.is_all_asserted(id) {
+            *rows = Rows::default();
+        }
+        self.asserted.sieve(id, rows, false);
+        self.store.sieve(id, rows, true);
+    }
+
+    /// `doubted` has only what `keep_derived` keeps.
+    fn waves(&mut self, mut doubted: Facts, mut gone: Store, hopeful: Facts) -> Result<bool> {
         if doubted.is_empty() && gone.is_empty() && hopeful.is_empty() {
             return Ok(true);
         }
@@ -44,17 +62,13 @@ impl Maintenance<'_> {
         } else {
             old.len() / DOUBTED_SHARE + ALWAYS_DOUBTED
         };
-        if doubted.len() / 2 > allowance {
-            return Ok(false);
-        }
-        let mut survivors = Survivors::new(allowance);
+        let mut survivors = Survivors::new(allowance, hopeful);
         let mut deleted = Store::default();
         self.store.remove(&gone, threads);
         loop {
             let Some(doomed) = self.doomed(doubted, &old, &mut survivors)? else {
                 return Ok(false);
             };
-            hopeful.append(doomed.clone());
             let mut delta = Store::new(doomed, threads);
             self.apply(&delta, false);
             delta.add(&std::mem::take(&mut gone), threads);
@@ -65,21 +79,20 @@ impl Maintenance<'_> {
             let mut triggers = self.engine.triggers(&delta);
             triggers.retain(|trigger| self.status[trigger.0] != Status::Off);
             let tasks = self.tasks(&triggers, [&self.store, &delta, &old], true);
-            doubted =
-                derive(self.cx, &tasks, delta.len(), &|id, rows| self.store.sieve(id, rows, true))?;
+            let keep = |id, rows: &mut Rows| self.keep_derived(id, rows);
+            doubted = derive(self.cx, &tasks, delta.len(), &keep)?;
             // A predicate that is no longer transitive may lose any of its pairs.
-            doubted.append(
-                self.declared_transitive(&delta)
-                    .into_iter()
-                    .filter_map(|id| Some((id, self.store.get(id)?.rows())))
-                    .collect(),
-            );
+            for id in self.declared_transitive(&delta) {
+                let mut rows = self.store.get(id).map(Relation::rows).unwrap_or_default();
+                keep(id, &mut rows);
+                *doubted.rows(id) = rows;
+            }
             self.cx.budget.check()?;
         }
         // Transitive predicates must be closed again before anything is inserted.
         let mut reclosed = self.reclose(&deleted)?;
         self.add_closed(&mut reclosed)?;
-        let Some(rederived) = survivors.derivable(self, hopeful)? else { return Ok(false) };
+        let Some(rederived) = survivors.derivable(self)? else { return Ok(false) };
         drop(old);
         self.rounds(reclosed, None)?;
         self.insert(rederived).map(|()| true)
@@ -111,6 +124,7 @@ impl Maintenance<'_> {
                 };
                 pairs.retain(|pair| rows.pairs.binary_search(pair).is_err());
                 joined.rows(id).pairs = pairs;
+                self.keep_derived(id, joined.rows(id));
             }
             all.rows(id).append(rows);
         }

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::store::{Facts, Rows, pair};
 use crate::terms::Map;
 use crate::terms::id::{Id, NONE};
-use crate::threads::BIG;
+use crate::threads::{BIG, MERGED_PER_ROW};
 use smallvec::{SmallVec, smallvec};
 use std::sync::atomic::AtomicUsize;
 
@@ -38,7 +38,7 @@ pub fn derive(
     sieve: Sieve<'_>,
 ) -> Result<Facts> {
     let threads = cx.threads.count();
-    if seeds < BIG || threads == 1 {
+    if seeds < BIG || threads == 1 || tasks.is_empty() {
         let meter = Meter::new(cx.budget);
         meter.allow(if threads == 1 { usize::MAX } else { TRIAL });
         if let Some(facts) = work(cx, tasks, &meter, sieve) {
@@ -53,10 +53,11 @@ pub fn derive(
     cx.budget.outcome()?;
     let mut facts = Facts::default();
     shares.into_iter().flatten().for_each(|share| facts.append(share));
-    let merged = cx.threads.map(facts.len(), facts.into_relations(), |(id, mut rows)| {
-        rows.merge_runs();
-        (id, rows)
-    });
+    let merged =
+        cx.threads.map(facts.len() / MERGED_PER_ROW, facts.into_relations(), |(id, mut rows)| {
+            rows.merge_runs();
+            (id, rows)
+        });
     Ok(merged.into_iter().collect())
 }
 

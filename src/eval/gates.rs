@@ -90,7 +90,7 @@ impl Maintenance<'_> {
         };
         drop(seen);
         let mut is_current = [&doubted, &gone, &hopeful, &new].iter().all(|facts| facts.is_empty());
-        if !self.delete_with(doubted, Store::new(gone, self.cx.threads), hopeful)? {
+        if !self.delete(doubted, Store::new(gone, self.cx.threads), hopeful)? {
             return Ok(Outcome::GaveUp);
         }
         self.insert(new)?;

@@ -82,36 +82,58 @@ impl<'a> Spread<'a> {
         meter: &Meter<'_>,
         sink: &mut Sink<'_>,
     ) -> bool {
-        let mut seeds = self.seeds.cursor().slices(rows).flatten().peekable();
-        let mut starts: Vec<(u32, Range<usize>)> = Vec::new();
-        let mut reached: Vec<u32> = Vec::new();
-        while let Some(kept) = seeds.peek().map(|&&seed| first(seed)) {
-            starts.clear();
-            while let Some(&seed) = seeds.next_if(|&&seed| first(seed) == kept) {
-                let node = graph.number(second(seed));
-                starts.push((node, graph.successors(node)));
+        let mut seeds = Vec::with_capacity(rows.len());
+        self.seeds.cursor().slices(rows).for_each(|slice| seeds.extend_from_slice(slice));
+        let (mut last, mut reach) = (&[][..], Reach::default());
+        seeds.chunk_by(|a, b| first(*a) == first(*b)).all(|own| {
+            // Neighbours are often alike, as members of the same classes are.
+            let ends = |seeds| <[u64]>::iter(seeds).map(|&seed| second(seed));
+            if !ends(own).eq(ends(std::mem::replace(&mut last, own))) {
+                reach.find(ends(own), self.skips_seeds, graph);
             }
-            starts.sort_unstable_by_key(|start| Reverse(start.1.len()));
-            graph.unmark_all();
-            reached.clear();
-            for (node, _) in &starts {
-                if !graph.is_marked(*node) {
-                    graph.mark_successors(*node, &mut reached);
-                }
-            }
-            graph.unmark_all();
-            starts.iter().filter(|_| self.skips_seeds).for_each(|start| _ = graph.mark(start.0));
-            let mut news = reached
-                .iter()
-                .filter(|&&node| !graph.is_marked(node))
-                .map(|&node| graph.ids[node as usize]);
-            if !meter.spend(starts.len() + reached.len())
-                || !news.all(|id| sink.push(self.relation, self.kept.turn(pair(kept, id))))
-            {
-                return false;
+            let row = |id| self.kept.turn(pair(first(own[0]), id));
+            meter.spend(own.len() + reach.nodes.len())
+                && reach
+                    .nodes
+                    .iter()
+                    .all(|&node| sink.push(self.relation, row(graph.ids[node as usize])))
+        })
+    }
+}
+
+/// What the edges lead to from some nodes.
+#[derive(Default)]
+struct Reach {
+    nodes: Vec<u32>,
+    /// Each with its number of successors.
+    starts: Vec<(u32, usize)>,
+}
+
+impl Reach {
+    fn find(
+        &mut self,
+        starts: impl Iterator<Item = Id>,
+        skips_starts: bool,
+        graph: &mut Adjacency<'_>,
+    ) {
+        self.starts.clear();
+        for id in starts {
+            let node = graph.number(id);
+            self.starts.push((node, graph.successors(node).len()));
+        }
+        self.starts.sort_unstable_by_key(|start| Reverse(start.1));
+        graph.unmark_all();
+        self.nodes.clear();
+        for &(node, _) in &self.starts {
+            if !graph.is_marked(node) {
+                graph.mark_successors(node, &mut self.nodes);
             }
         }
-        true
+        if skips_starts {
+            graph.unmark_all();
+            self.starts.iter().for_each(|start| _ = graph.mark(start.0));
+            self.nodes.retain(|&node| !graph.is_marked(node));
+        }
     }
 }
 

@@ -41,6 +41,7 @@ pub struct Change<'a> {
     /// The asserted facts after the change.
     pub asserted: &'a Store,
     pub added: &'a Store,
+    /// Were asserted before it, and are no more.
     pub removed: &'a Store,
 }
 
@@ -66,7 +67,7 @@ impl Materialisation {
         // Asserting clutter shows it to users' rules without changing the closure, so no round would tell them.
         let moves_clutter = || cx.clutter.meets(change.added) || cx.clutter.meets(change.removed);
         if !(self.engine.program.has_users_rules && moves_clutter())
-            && run.delete(change.removed.to_facts(), Facts::default())?
+            && run.retract(change.removed)?
         {
             run.insert_in_stages(change.added)?;
             if let Some(strata) = run.settle(Some((&self.strata, &self.closure)))? {
@@ -117,7 +118,7 @@ impl Materialisation {
             }
             Gate::Negation(_) => true,
         });
-        if run.delete(doubted, Facts::default())? {
+        if run.delete(doubted, Store::default(), Facts::default())? {
             run.switch_on()?;
             if let Some(strata) = run.settle(None)? {
                 return Ok(Self { closure: run.store, engine: engine.clone(), strata });

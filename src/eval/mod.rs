@@ -20,6 +20,7 @@ mod maintain;
 mod number;
 mod operand;
 mod plan;
+mod producers;
 mod prove;
 mod survive;
 mod view;

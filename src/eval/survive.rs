@@ -4,15 +4,17 @@
 //! proof is certain, so the fact never starts a wave of deletions. A search that fails or gives up
 //! costs only time: the fact is deleted, and rederived if it still follows.
 
-use super::maintain::{Maintenance, Status};
-use super::{Join, Meter, Plan};
-use crate::compile::{Clause, Node, Shape};
+use super::maintain::Maintenance;
+use super::producers::{Order, Producer, Producers};
+use super::{Join, Meter};
+use crate::compile::{Clause, Shape};
 use crate::error::Result;
-use crate::store::{Fact, Facts, Rows};
+use crate::store::{Fact, Facts};
+use crate::terms::Id;
 use crate::terms::Map;
-use crate::terms::id::{Id, NONE};
-use crate::threads::{BIG, Threads};
-use smallvec::{SmallVec, smallvec};
+use crate::threads::BIG;
+use smallvec::SmallVec;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The limits of one fact's search, in rules applied and rows read.
@@ -28,6 +30,8 @@ const ALWAYS_READ: usize = 40_000;
 pub struct Survivors {
     /// One per thread.
     memos: Vec<Memo>,
+    /// Has each unproved fact that had a derivation.
+    hopeful: Facts,
     facts_left: usize,
     rows_left: AtomicUsize,
 }
@@ -35,8 +39,7 @@ pub struct Survivors {
 #[derive(Default)]
 struct Memo {
     verdicts: Map<Fact, Verdict>,
-    /// The clauses that can derive each relation or class; the one that last did comes first.
-    producers: Map<Node, SmallVec<[u32; 16]>>,
+    producers: Producers,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,9 +52,11 @@ enum Verdict {
 }
 
 impl Survivors {
-    pub fn new(facts: usize) -> Self {
+    /// `hopeful` facts may follow once the deletion is done.
+    pub fn new(facts: usize, hopeful: Facts) -> Self {
         Self {
             memos: Vec::new(),
+            hopeful,
             facts_left: facts,
             rows_left: facts.saturating_mul(ROWS_PER_FACT).saturating_add(ALWAYS_READ).into(),
         }
@@ -61,32 +66,41 @@ impl Survivors {
         self.facts_left
     }
 
-    /// Those of the `doubted` facts that are in the store and find no proof. `None` if that takes too much.
+    /// Those of the `doubted` facts that find no proof. `None` if that takes too much. They are
+    /// distinct, in the store and not asserted.
     pub fn unproved(&mut self, run: &Maintenance<'_>, doubted: Facts) -> Result<Option<Facts>> {
-        let doubted = tidy(doubted, run.cx.threads, |id, rows| {
-            run.store.sieve(id, rows, true);
-            run.asserted.sieve(id, rows, false);
-        });
         let Some(left) = self.facts_left.checked_sub(doubted.len()) else { return Ok(None) };
         self.facts_left = left;
-        self.filter(run, &doubted, |search, fact| !search.is_proved(fact))
+        let found = self.judge(run, doubted, |search, fact| search.verdict(fact))?;
+        Ok(found.map(|[_, unproved, mut barren]| {
+            self.hopeful.append(unproved.clone());
+            barren.append(unproved);
+            barren
+        }))
     }
 
-    /// Those of the `hopeful` facts that are not in the store and follow from it in one step.
-    pub fn derivable(&mut self, run: &Maintenance<'_>, hopeful: Facts) -> Result<Option<Facts>> {
-        self.filter(
-            run,
-            &tidy(hopeful, run.cx.threads, |id, rows| run.store.sieve(id, rows, false)),
-            |search, fact| search.is_derivable(fact),
-        )
+    /// The hopeful facts that are not in the store and follow from it in one step.
+    pub fn derivable(mut self, run: &Maintenance<'_>) -> Result<Option<Facts>> {
+        let hopeful = std::mem::take(&mut self.hopeful)
+            .sieved(run.cx.threads, |id, rows| run.store.sieve(id, rows, false));
+        let found = self.judge(run, hopeful, |search, fact| {
+            if search.is_derivable(fact) { Verdict::Proved } else { Verdict::Barren }
+        })?;
+        Ok(found.map(|[proved, ..]| proved))
     }
 
-    fn filter(
+    /// The facts by verdict.
+    fn judge(
         &mut self,
         run: &Maintenance<'_>,
-        facts: &[Fact],
-        keep: fn(&mut Search<'_>, &Fact) -> bool,
-    ) -> Result<Option<Facts>> {
+        facts: Facts,
+        verdict: fn(&mut Search<'_>, &Fact) -> Verdict,
+    ) -> Result<Option<[Facts; 3]>> {
+        let mut listed = Vec::with_capacity(facts.len());
+        for (relation, rows) in facts.into_relations() {
+            listed.extend(rows.iter().map(|row| Fact { relation, row }));
+        }
+        let facts = listed;
         // A check costs far more than a row of a join does.
         let rows = facts.len() * 16;
         let threads = if rows >= BIG { run.cx.threads.count() } else { 1 };
@@ -94,16 +108,23 @@ impl Survivors {
         let (next, rows_left) = (AtomicUsize::new(0), &self.rows_left);
         let shares =
             run.cx.threads.map(rows, self.memos.iter_mut().take(threads).collect(), |memo| {
+                memo.producers.forget_lost(&run.store);
+                memo.verdicts.reserve(facts.len() / threads);
                 let meter = Meter::new(run.cx.budget);
-                let mut search =
-                    Search { run, memo, meter: &meter, unproved: Vec::new(), rows_left };
-                let mut kept = Facts::default();
+                let mut search = Search {
+                    run,
+                    memo,
+                    meter: &meter,
+                    unproved: Vec::new(),
+                    is_all_asserted: Map::default(),
+                    rows_left,
+                };
+                let mut kept: [Facts; 3] = Default::default();
                 while let Some(block) = facts.chunks(64).nth(next.fetch_add(1, Relaxed)) {
                     let spent = meter.spent();
                     block
                         .iter()
-                        .filter(|fact| keep(&mut search, fact))
-                        .for_each(|fact| kept.push(fact));
+                        .for_each(|fact| kept[verdict(&mut search, fact) as usize].push(fact));
                     rows_left
                         .fetch_update(Relaxed, Relaxed, |left| {
                             left.checked_sub(meter.spent() - spent)
@@ -113,30 +134,11 @@ impl Survivors {
                 Some(kept)
             });
         run.cx.budget.outcome()?;
-        Ok(shares.into_iter().try_fold(Facts::default(), |mut all, share| {
-            all.append(share?);
+        Ok(shares.into_iter().try_fold(<[Facts; 3]>::default(), |mut all, share| {
+            all.iter_mut().zip(share?).for_each(|(all, share)| all.append(share));
             Some(all)
         }))
     }
-}
-
-/// The facts that pass the sieve, each once. Its lookups miss the cache, so all threads share them.
-fn tidy(facts: Facts, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Vec<Fact> {
-    let (len, mut pieces) = (facts.len(), Vec::new());
-    for (relation, mut rows) in facts.into_relations() {
-        rows.sort();
-        pieces.extend(
-            rows.pairs.chunks(BIG / 2).map(|pairs| (relation, Rows::of_pairs(pairs.into()))),
-        );
-        pieces.extend(
-            (!rows.wide.is_empty()).then(|| (relation, Rows { pairs: Vec::new(), ..rows })),
-        );
-    }
-    let kept = threads.map(len, pieces, |(relation, mut rows)| {
-        sieve(relation, &mut rows);
-        rows.iter().map(|row| Fact { relation, row }).collect::<Vec<_>>()
-    });
-    kept.into_iter().flatten().collect()
 }
 
 struct Search<'a> {
@@ -145,31 +147,31 @@ struct Search<'a> {
     meter: &'a Meter<'a>,
     /// The facts that the current search has failed to prove.
     unproved: Vec<Fact>,
+    is_all_asserted: Map<Id, bool>,
     rows_left: &'a AtomicUsize,
 }
 
 impl<'a> Search<'a> {
-    fn is_proved(&mut self, fact: &Fact) -> bool {
+    fn verdict(&mut self, fact: &Fact) -> Verdict {
         self.meter.allow(MOST_ROWS);
-        let is_proved = self.prove(fact, 0);
+        let verdict = self.prove(fact, 0);
         // They may have failed only because this fact was still open, or for want of rows.
-        if is_proved || self.meter.is_over_allowance() {
+        if verdict == Verdict::Proved || self.meter.is_over_allowance() {
             self.unproved.iter().for_each(|fact| _ = self.memo.verdicts.remove(fact));
         }
         self.unproved.clear();
-        is_proved
+        verdict
     }
 
     fn is_derivable(&mut self, fact: &Fact) -> bool {
-        if self.memo.verdicts.get(fact) == Some(&Verdict::Barren) {
-            return false;
-        }
         // Running out here overdraws the account, so the whole deletion gives up.
         self.meter.allow(self.rows_left.load(Relaxed));
-        let run = self.run;
-        self.any_clause(fact, |search, number, clause, row| {
+        let (run, producers) = (self.run, self.memo.producers.of(fact, self.run));
+        self.any(fact, producers, |search, producer, clause, row| {
+            let plan =
+                producer.plan.as_deref().unwrap_or_else(|| run.engine.witness(producer.clause));
             !matches!(clause.shape, Shape::Transitive(_))
-                && search.join(number).exists(run.engine.witness(number), row) == Some(true)
+                && search.join(producer.clause).exists(plan, row) == Some(true)
         })
     }
 
@@ -177,86 +179,86 @@ impl<'a> Search<'a> {
         Join::new(self.run.sources(clause, &self.run.store), self.run.cx.terms, self.meter)
     }
 
-    /// Leaves out a clause if one of its atoms has no match with the fact's predicate and class alone.
-    /// Should a match come back, the rounds after the deletion derive what follows from it.
-    fn producers(&mut self, fact: &Fact) -> &mut SmallVec<[u32; 16]> {
-        let (run, node) = (self.run, Node::of(fact.relation, fact.row[1]));
-        let may_fire = |&number: &usize| {
-            let clause = &run.engine.program.clauses[number];
-            let mut row: SmallVec<[Id; 16]> = smallvec![NONE; clause.width()];
-            run.status[number] != Status::Off
-                && run.engine.is_awake(number, &run.store)
-                && clause.head.relation.unify(node.relation, &mut row)
-                && (node.key == NONE || clause.head.args[1].unify(node.key, &mut row))
-                && clause
-                    .body
-                    .atoms
-                    .iter()
-                    .map(|atom| atom.fact(&row))
-                    .all(|pattern| pattern.relation == NONE || run.store.count(&pattern) > 0)
-        };
-        self.memo.producers.entry(node).or_insert_with(|| {
-            run.engine.program.producers(node.relation).filter(may_fire).map(|n| n as u32).collect()
-        })
+    fn is_all_asserted(&mut self, relation: Id) -> bool {
+        *self.is_all_asserted.entry(relation).or_insert_with(|| self.run.is_all_asserted(relation))
     }
 
-    /// Tries the clauses whose head matches the fact.
-    fn any_clause(
+    /// Tries the producers whose head matches the fact.
+    fn any(
         &mut self,
         fact: &Fact,
-        mut attempt: impl FnMut(&mut Self, usize, &'a Clause, &mut [Id]) -> bool,
+        (producers, order): (Arc<[Producer]>, Order),
+        mut attempt: impl FnMut(&mut Self, &Producer, &'a Clause, &mut [Id]) -> bool,
     ) -> bool {
-        let (engine, producers) =
-            (self.run.engine, SmallVec::<[u32; 32]>::from_slice(self.producers(fact)));
-        let found = producers.iter().copied().find(|&number| {
-            let clause = &engine.program.clauses[number as usize];
-            let mut row: SmallVec<[Id; 16]> = smallvec![NONE; clause.width()];
+        let clauses = &self.run.engine.program.clauses;
+        let found = order.iter().copied().find(|&place| {
+            let producer = &producers[place as usize];
+            let (clause, mut row) =
+                (&clauses[producer.clause], SmallVec::<[Id; 16]>::from_slice(&producer.row));
             clause.head.unify(fact.relation, &fact.row, &mut row)
-                && attempt(self, number as usize, clause, &mut row)
+                && attempt(self, producer, clause, &mut row)
         });
-        if let Some(found) = found.filter(|&found| found != producers[0])
-            && let producers = self.producers(fact)
-            && let Some(place) = producers.iter().position(|&clause| clause == found)
-        {
-            producers[..=place].rotate_right(1);
+        if let Some(found) = found.filter(|&found| found != order[0]) {
+            self.memo.producers.prefer(fact, &producers, found);
         }
         found.is_some()
     }
 
-    /// The fact is in the store.
-    fn prove(&mut self, fact: &Fact, depth: usize) -> bool {
+    /// The fact is in the store, and at depth 0 it is not asserted.
+    fn prove(&mut self, fact: &Fact, depth: usize) -> Verdict {
         let run = self.run;
-        if let Some(verdict) = self.memo.verdicts.get(fact) {
-            return *verdict == Verdict::Proved;
+        if depth > 0 && self.is_all_asserted(fact.relation) {
+            return Verdict::Proved;
+        } else if let Some(&verdict) = self.memo.verdicts.get(fact) {
+            return verdict;
         }
         // The rows of an aggregation are its gate's to add and remove.
         if depth > 0 && run.asserted.contains(fact)
             || run.engine.program.aggregation(fact.relation).is_some()
         {
-            return true;
+            return Verdict::Proved;
+        } else if depth == DEEPEST {
+            return Verdict::Unproved;
         }
-        if depth == DEEPEST || self.producers(fact).is_empty() {
-            return false;
+        let producers = self.memo.producers.of(fact, run);
+        if producers.1.is_empty() {
+            return Verdict::Barren;
         }
         self.memo.verdicts.insert(fact.clone(), Verdict::Unproved);
-        let mut derivations = 0;
-        let is_proved = self.any_clause(fact, |search, number, clause, row| {
-            let (plan, mut is_proved): (&Plan, _) = (run.engine.backward(number), false);
-            search.join(number).run(plan, row, &mut |row: &[Id]| {
-                derivations += 1;
-                is_proved =
-                    clause.body.atoms.iter().all(|atom| search.prove(&atom.fact(row), depth + 1));
+        let mut is_derived = false;
+        let is_proved = self.any(fact, producers, |search, producer, clause, row| {
+            if let Some(pattern) = producer.only_premise(row) {
+                if run.asserted.count(&pattern) > 0 {
+                    return true;
+                } else if search.is_all_asserted(pattern.relation) {
+                    return false;
+                }
+            }
+            let plan =
+                producer.plan.as_deref().unwrap_or_else(|| run.engine.backward(producer.clause));
+            let mut is_proved = false;
+            search.join(producer.clause).run(plan, row, &mut |row: &[Id]| {
+                let atoms =
+                    if producer.is_founded.get().is_some() { &plan.body } else { &clause.body };
+                let mut premises = atoms.atoms.iter().map(|atom| atom.fact(row));
+                let unproved =
+                    premises.find(|premise| search.prove(premise, depth + 1) != Verdict::Proved);
+                // A derivation from the fact itself is gone once the fact is.
+                is_derived |= unproved.as_ref() != Some(fact);
+                is_proved = unproved.is_none();
                 !is_proved && search.meter.spend(1)
             });
+            if is_proved {
+                producer.is_founded.get_or_init(|| ());
+            }
             is_proved
         });
-        if is_proved || derivations == 0 && !self.meter.is_over_allowance() {
-            self.memo
-                .verdicts
-                .insert(fact.clone(), if is_proved { Verdict::Proved } else { Verdict::Barren });
-        } else {
+        if !is_proved && (is_derived || self.meter.is_over_allowance()) {
             self.unproved.push(fact.clone());
+            return Verdict::Unproved;
         }
-        is_proved
+        let verdict = if is_proved { Verdict::Proved } else { Verdict::Barren };
+        self.memo.verdicts.insert(fact.clone(), verdict);
+        verdict
     }
 }

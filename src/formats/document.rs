@@ -4,6 +4,7 @@
 use crate::error::{Error, Result};
 use crate::terms::id::{NONE, first, pair, second};
 use crate::terms::{Dictionary, Id, Map, Parts, hash};
+use crate::threads::{BIG, Threads};
 use hashbrown::HashTable;
 use oxrdf::{GraphNameRef, QuadRef, TermRef};
 use std::ops::Range;
@@ -160,39 +161,64 @@ impl Document {
         self,
         dictionary: &mut Dictionary,
         blank_nodes: &mut u64,
+        threads: &Threads,
     ) -> Result<Graphs> {
         let sizes = || self.parts.iter().map(|part| part.entries.len());
         dictionary.check_room(sizes().sum())?;
+        let mut ids = self.known(dictionary, threads);
         dictionary.grow_to(sizes().max().unwrap_or(0));
-        let mut labels: Map<String, Id> = Map::default();
-        let (graphs, _) = self.resolve(|key, hash| {
-            if !key.starts_with('_') {
-                return dictionary.intern_hashed(key, hash);
-            }
-            *labels.entry_ref(key).or_insert_with(|| dictionary.intern(&fresh_blank(blank_nodes)))
-        });
-        Ok(graphs)
-    }
-
-    /// The triples whose terms the dictionary knows, with blank node labels taken as the store's
-    /// own, and the number of the other triples.
-    pub(crate) fn look_up(self, dictionary: &Dictionary) -> (Graphs, usize) {
-        self.resolve(|key, _| dictionary.find(key).unwrap_or(NONE))
-    }
-
-    /// Terms are resolved in the order of the input, whichever thread saw them, so that the same
-    /// input always gives the same ids, labels and order of results.
-    fn resolve(self, mut id_of: impl FnMut(&str, u32) -> Id) -> (Graphs, usize) {
-        let mut ids = vec![vec![NONE]; self.parts.len()];
+        // New terms are added in the order of the input, whichever thread saw them, so that the same
+        // input always gives the same ids, labels and order of results.
         let mut chunks = Vec::new();
         for (owner, part) in self.parts.iter().enumerate() {
             chunks.extend(part.chunks.iter().map(|(number, terms)| (number, owner, terms.clone())));
         }
         chunks.sort_unstable_by_key(|chunk| chunk.0);
+        let mut labels: Map<&str, Id> = Map::default();
         for (_, owner, terms) in chunks {
-            let part = &self.parts[owner];
-            ids[owner].extend(terms.map(|term| id_of(part.key(term), part.entries[term].hash)));
+            let (part, ids) = (&self.parts[owner], &mut ids[owner]);
+            for term in terms {
+                let key = part.key(term);
+                if key.starts_with('_') {
+                    let fresh = || dictionary.intern(&fresh_blank(blank_nodes));
+                    ids[term] = *labels.entry(key).or_insert_with(fresh);
+                } else if ids[term] == NONE {
+                    ids[term] = dictionary.intern_hashed(key, part.entries[term].hash);
+                }
+            }
         }
+        drop(labels);
+        Ok(self.numbered(ids).0)
+    }
+
+    /// The triples whose terms the dictionary knows, with blank node labels taken as the store's
+    /// own, and the number of the other triples.
+    pub(crate) fn look_up(self, dictionary: &Dictionary, threads: &Threads) -> (Graphs, usize) {
+        let ids = self.known(dictionary, threads);
+        self.numbered(ids)
+    }
+
+    /// For each part, the ids that its terms have already. Each lookup waits for memory several
+    /// times, so all threads share them.
+    fn known(&self, dictionary: &Dictionary, threads: &Threads) -> Vec<Vec<Id>> {
+        const BLOCK: usize = BIG / 4;
+        let mut ids: Vec<_> =
+            self.parts.iter().map(|part| vec![NONE; part.entries.len()]).collect();
+        let terms = ids.iter().map(Vec::len).sum();
+        let blocks = self.parts.iter().zip(&mut ids).flat_map(|(part, ids)| {
+            ids[1..].chunks_mut(BLOCK).enumerate().map(move |(n, ids)| (part, 1 + n * BLOCK, ids))
+        });
+        threads.map(terms, blocks.collect(), |(part, start, ids)| {
+            for (id, term) in ids.iter_mut().zip(start..) {
+                *id =
+                    dictionary.find_hashed(part.key(term), part.entries[term].hash).unwrap_or(NONE);
+            }
+        });
+        ids
+    }
+
+    /// The triples whose terms all have ids, and the number of the others.
+    fn numbered(self, ids: Vec<Vec<Id>>) -> (Graphs, usize) {
         let (mut graphs, mut unknown) = (Graphs::default(), 0);
         for (part, ids) in self.parts.into_iter().zip(ids) {
             let id = |term: u32| ids[term as usize];

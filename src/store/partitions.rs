@@ -3,7 +3,7 @@
 use super::relation::Relation;
 use super::rows::{Fact, Facts, Rows};
 use crate::terms::{Id, id};
-use crate::threads::Threads;
+use crate::threads::{MERGED_PER_ROW, Threads};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -23,17 +23,26 @@ pub struct Store {
 
 impl Store {
     pub fn new(facts: Facts, threads: &Threads) -> Self {
-        Self::sieved(facts, threads, |_, _| {})
+        Self::built(facts.len() / MERGED_PER_ROW, facts, threads, |_, _| {})
     }
 
     /// The store of what `sieve` leaves of each relation's sorted rows.
     pub fn sieved(facts: Facts, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
+        Self::built(facts.len(), facts, threads, sieve)
+    }
+
+    fn built(
+        work: usize,
+        facts: Facts,
+        threads: &Threads,
+        sieve: impl Fn(Id, &mut Rows) + Sync,
+    ) -> Self {
         let build = |(id, mut rows): (Id, Rows)| {
             rows.sort();
             sieve(id, &mut rows);
             (id, Relation::new(&rows))
         };
-        threads.map(facts.len(), facts.into_relations(), build).into_iter().collect()
+        threads.map(work, facts.into_relations(), build).into_iter().collect()
     }
 
     /// The number of facts.
@@ -99,9 +108,11 @@ impl Store {
     }
 
     fn update(&mut self, other: &Self, threads: &Threads, apply: fn(&mut Relation, &Relation)) {
+        // Few rows each look up their place, and many are merged.
+        let rows = other.len().min((self.len() / 8 + other.len()) / MERGED_PER_ROW);
         // Taken out, so that a relation that no snapshot shares is changed in place.
         let work = other.relations().map(|(id, rows)| (id, self.take(id), rows)).collect();
-        let updated = threads.map(other.len(), work, |(id, relation, rows)| {
+        let updated = threads.map(rows, work, |(id, relation, rows)| {
             let mut relation: Arc<Relation> = relation.unwrap_or_default();
             apply(Arc::make_mut(&mut relation), rows);
             (id, relation)

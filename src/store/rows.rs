@@ -3,6 +3,7 @@
 use super::sort::sort_unique;
 use crate::terms::Map;
 use crate::terms::id::{Id, NONE, first, pair, second};
+use crate::threads::Threads;
 use smallvec::SmallVec;
 
 /// The arguments of a fact.
@@ -112,6 +113,16 @@ impl Facts {
         for (relation, rows) in other.0 {
             self.rows(relation).append(rows);
         }
+    }
+
+    /// What `sieve` leaves of each relation's rows, once they are in order and distinct.
+    pub fn sieved(self, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
+        let kept = threads.map(self.len(), self.into_relations(), |(relation, mut rows)| {
+            rows.sort();
+            sieve(relation, &mut rows);
+            (relation, rows)
+        });
+        kept.into_iter().collect()
     }
 
     /// The relations that have rows, largest first, which is the order to start parallel work in.

@@ -90,7 +90,11 @@ impl Dictionary {
     }
 
     pub fn find(&self, key: &str) -> Option<Id> {
-        self.probe(key, hash(key.as_bytes())).ok()
+        self.find_hashed(key, hash(key.as_bytes()))
+    }
+
+    pub fn find_hashed(&self, key: &str, hash: u32) -> Option<Id> {
+        self.probe(key, hash).ok()
     }
 
     /// Only the one writer may call this, on its own clone of the latest version.

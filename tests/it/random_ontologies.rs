@@ -2,7 +2,9 @@
 
 use crate::naive::owl::{self, LITERALS, Round};
 use crate::naive::{Fact, Facts, facts_of, is_rdf, symbol, triples_of};
-use crate::support::{Server, Stream, Triples, assert_same, json_triples, seeds, term, triples};
+use crate::support::{
+    Server, Stream, Triples, assert_same, json_triples, ntriples, seeds, term, triples,
+};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
@@ -273,5 +275,44 @@ fn owl2rl_equals_the_naive_closure_without_clutter() {
 fn the_strategies_agree_under_rdfs() {
     for ruleset in ["rdfs", "rhodf"] {
         streams(&Server::twins(&["--ruleset", ruleset]), 24, |_, _| {});
+    }
+}
+
+/// A deletion specialises its checks only when many facts of one class or property are in doubt. That is
+/// too much for the naive evaluator, so the model here is a fresh load, which the tests above hold to it.
+#[test]
+fn deleting_from_crowds_equals_loading_what_is_left() {
+    let (server, fresh) = (Server::start(&[]), Server::start(&[]));
+    let individual = &term(":i").replace('>', "");
+    for seed in seeds(42) {
+        let mut generator = Generator { is_wild: false, ..Generator::new(seed) };
+        generator.axioms.extend([
+            "C rdfs:subClassOf C",
+            "P rdfs:subPropertyOf P",
+            "P rdfs:domain C",
+        ]);
+        // A long key over a crowd that it has merged takes minutes to join.
+        generator.axioms.retain(|axiom| !axiom.contains("hasKey"));
+        let model: Triples = (0..8).flat_map(|_| generator.batch()).collect();
+        let crowd = |triples: &Triples| -> Triples {
+            let copy =
+                |n| move |name: String| name.replace(individual, &format!("{individual}{n}-"));
+            (0..16)
+                .flat_map(|n| triples.iter().map(move |triple| triple.clone().map(copy(n))))
+                .collect()
+        };
+        let mut asserted = crowd(&model);
+        server.send("PUT", "/data", &[], ntriples(&asserted)).ok();
+        for _ in 0..4 {
+            let mut gone =
+                crowd(&generator.random.choose_multiple(model.clone(), 2).into_iter().collect());
+            gone.retain(|_| generator.random.u8(..8) > 0);
+            asserted = &asserted - &gone;
+            server.send("POST", "/data/delete", &[], ntriples(&gone)).ok();
+            fresh.clear();
+            fresh.send("POST", "/data", &[], ntriples(&asserted)).ok();
+            assert_same(&server.triples(&[("facts", "asserted")]), &asserted, "the writes");
+            assert_same(&server.triples(&[]), &fresh.triples(&[]), &format!("seed {seed}"));
+        }
     }
 }
