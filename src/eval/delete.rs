@@ -108,7 +108,8 @@ impl Maintenance<'_> {
     ) -> Result<Option<Facts>> {
         let Some(doomed) = survivors.unproved(self, doubted)? else { return Ok(None) };
         let (mut all, mut joined) = (Facts::default(), Facts::default());
-        for (id, rows) in doomed.into_relations() {
+        for (id, mut rows) in doomed.into_relations() {
+            rows.sort();
             if let Some(closed) =
                 old.get(id).filter(|_| self.applies(&self.engine.transitive, id, old))
             {

@@ -41,6 +41,7 @@ pub struct Producers {
     by_node: Map<Node, List>,
     /// By clause and the atoms that axioms match.
     plans: Map<(usize, Vec<usize>), Arc<Plan>>,
+    wave: usize,
 }
 
 #[derive(Default)]
@@ -49,6 +50,8 @@ struct List {
     /// Places in `producers`, with the last that succeeded first.
     order: Order,
     requests: usize,
+    /// When the axioms in `order` were last seen in the store.
+    wave: usize,
 }
 
 pub type Order = SmallVec<[u32; 16]>;
@@ -61,6 +64,10 @@ impl Producers {
             let clauses = run.engine.program.producers(node.relation);
             List::new(clauses.filter_map(|clause| Producer::new(clause, node, run)).collect())
         });
+        if std::mem::replace(&mut list.wave, self.wave) != self.wave {
+            let axioms = |place: u32| list.producers[place as usize].axioms.iter();
+            list.order.retain(|place| axioms(*place).all(|axiom| run.store.contains(&axiom.1)));
+        }
         list.requests += 1;
         if list.requests == WORTH_SPECIALISING {
             let mut special = Vec::new();
@@ -92,12 +99,8 @@ impl Producers {
     }
 
     /// Must be called whenever the store has lost facts.
-    pub fn forget_lost(&mut self, store: &Store) {
-        for List { producers, order, .. } in self.by_node.values_mut() {
-            order.retain(|place| {
-                producers[*place as usize].axioms.iter().all(|axiom| store.contains(&axiom.1))
-            });
-        }
+    pub fn next_wave(&mut self) {
+        self.wave += 1;
     }
 }
 
@@ -106,7 +109,7 @@ impl List {
         Self {
             order: (0..producers.len() as u32).collect(),
             producers: producers.into(),
-            requests: 0,
+            ..Self::default()
         }
     }
 }

@@ -108,7 +108,7 @@ impl Survivors {
         let (next, rows_left) = (AtomicUsize::new(0), &self.rows_left);
         let shares =
             run.cx.threads.map(rows, self.memos.iter_mut().take(threads).collect(), |memo| {
-                memo.producers.forget_lost(&run.store);
+                memo.producers.next_wave();
                 memo.verdicts.reserve(facts.len() / threads);
                 let meter = Meter::new(run.cx.budget);
                 let mut search = Search {
