@@ -21,6 +21,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const DEEPEST: usize = 24;
 const MOST_ROWS: usize = 2000;
 
+/// What trying a producer costs, in rows.
+const ATTEMPT: usize = 2;
+
 /// How many rows the checks may read: so many for each fact that may be doubted, and a few besides.
 /// More would waste a large part of a recomputation before giving up.
 const ROWS_PER_FACT: usize = 30;
@@ -227,7 +230,9 @@ impl<'a> Search<'a> {
         self.memo.verdicts.insert(fact.clone(), Verdict::Unproved);
         let mut is_derived = false;
         let is_proved = self.any(fact, producers, |search, producer, clause, row| {
-            if let Some(pattern) = producer.only_premise(row) {
+            if !search.meter.spend(ATTEMPT) {
+                return false;
+            } else if let Some(pattern) = producer.only_premise(row) {
                 if run.asserted.count(&pattern) > 0 {
                     return true;
                 } else if search.is_all_asserted(pattern.relation) {
