@@ -17,7 +17,7 @@ pub fn out_and_in(database: &Database, text: &str) -> ([f64; 2], usize) {
     ([deleting, adding], between)
 }
 
-fn medians<const N: usize>(runs: impl Iterator<Item = [f64; N]>) -> [f64; N] {
+pub fn medians<const N: usize>(runs: impl Iterator<Item = [f64; N]>) -> [f64; N] {
     let runs: Vec<_> = runs.collect();
     std::array::from_fn(|side| median(runs.iter().map(|run| run[side])))
 }

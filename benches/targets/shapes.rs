@@ -1,7 +1,9 @@
 //! Shapes of data that are cliffs for other reasoners, and real ontologies.
 
-use crate::deletion::out_and_in;
-use crate::measure::{compare, database, from_scratch, median, read, shared, show};
+use crate::deletion::{medians, out_and_in};
+use crate::measure::{
+    closure_of, compare, database, from_scratch, median, parse, read, shared, show,
+};
 
 const PREFIXES: &str = "PREFIX : <http://example.org/> PREFIX owl: <http://www.w3.org/2002/07/owl#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n";
 
@@ -78,11 +80,12 @@ pub fn real_ontologies() {
         let times: Vec<f64> =
             sample.iter().map(|triple| out_and_in(&database, triple).0[0]).collect();
         println!("    deleting one triple, median of 60: {}", show(median(times.iter().copied())));
-        compare(
-            "  the costliest of those / recomputing",
-            times.into_iter().fold(0.0, f64::max),
-            afresh,
-            1.5,
+        let slowest =
+            times.iter().zip(&sample).max_by(|a, b| a.0.total_cmp(b.0)).expect("a triple").1;
+        let document = parse(&database, &text);
+        let [deleting, afresh] = medians(
+            (0..7).map(|_| [out_and_in(&database, slowest).0[0], closure_of(document.clone()).0]),
         );
+        compare("  the costliest of those / recomputing", deleting, afresh, 1.5);
     }
 }

@@ -54,7 +54,7 @@ struct List {
     wave: usize,
 }
 
-pub type Order = SmallVec<[u32; 16]>;
+pub type Order = Arc<Vec<u32>>;
 
 impl Producers {
     /// Those that may derive the fact, and the order to try them in.
@@ -66,12 +66,13 @@ impl Producers {
         });
         if std::mem::replace(&mut list.wave, self.wave) != self.wave {
             let axioms = |place: u32| list.producers[place as usize].axioms.iter();
-            list.order.retain(|place| axioms(*place).all(|axiom| run.store.contains(&axiom.1)));
+            Arc::make_mut(&mut list.order)
+                .retain(|place| axioms(*place).all(|axiom| run.store.contains(&axiom.1)));
         }
         list.requests += 1;
         if list.requests == WORTH_SPECIALISING {
             let mut special = Vec::new();
-            for &place in &list.order {
+            for &place in list.order.iter() {
                 list.producers[place as usize].clone().specialise(
                     MOST_PER_CLAUSE,
                     run,
@@ -94,7 +95,7 @@ impl Producers {
             && Arc::ptr_eq(&list.producers, producers)
             && let Some(rank) = list.order.iter().position(|&other| other == place)
         {
-            list.order[..=rank].rotate_right(1);
+            Arc::make_mut(&mut list.order)[..=rank].rotate_right(1);
         }
     }
 
@@ -107,7 +108,7 @@ impl Producers {
 impl List {
     fn new(producers: Vec<Producer>) -> Self {
         Self {
-            order: (0..producers.len() as u32).collect(),
+            order: Arc::new((0..producers.len() as u32).collect()),
             producers: producers.into(),
             ..Self::default()
         }

@@ -26,7 +26,7 @@ const ATTEMPT: usize = 2;
 
 /// How many rows the checks may read: so many for each fact that may be doubted, and a few besides.
 /// More would waste a large part of a recomputation before giving up.
-const ROWS_PER_FACT: usize = 30;
+const ROWS_PER_FACT: usize = 20;
 const ALWAYS_READ: usize = 40_000;
 
 /// What the searches of one deletion know, and how much more they may do.
@@ -202,6 +202,7 @@ impl<'a> Search<'a> {
                 && attempt(self, producer, clause, &mut row)
         });
         if let Some(found) = found.filter(|&found| found != order[0]) {
+            drop(order);
             self.memo.producers.prefer(fact, &producers, found);
         }
         found.is_some()
