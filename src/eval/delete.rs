@@ -109,10 +109,10 @@ impl Maintenance<'_> {
         let Some(doomed) = survivors.unproved(self, doubted)? else { return Ok(None) };
         let (mut all, mut joined) = (Facts::default(), Facts::default());
         for (id, mut rows) in doomed.into_relations() {
-            rows.sort();
             if let Some(closed) =
                 old.get(id).filter(|_| self.applies(&self.engine.transitive, id, old))
             {
+                rows.sort();
                 let closure = Closure {
                     closed,
                     order: Order::Subject,

@@ -82,8 +82,7 @@ impl<'a> Spread<'a> {
         meter: &Meter<'_>,
         sink: &mut Sink<'_>,
     ) -> bool {
-        let mut seeds = Vec::with_capacity(rows.len());
-        self.seeds.cursor().slices(rows).for_each(|slice| seeds.extend_from_slice(slice));
+        let seeds = self.seeds.keys_at(rows);
         let (mut last, mut reach) = (&[][..], Reach::default());
         seeds.chunk_by(|a, b| first(*a) == first(*b)).all(|own| {
             // Neighbours are often alike, as members of the same classes are.

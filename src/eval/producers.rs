@@ -6,12 +6,11 @@
 
 use super::Plan;
 use super::maintain::{Maintenance, Status};
-use crate::compile::{Clause, Node};
+use crate::compile::{Clause, Node, Specialiser};
 use crate::datalog::Atom;
 use crate::store::{Fact, Store};
 use crate::terms::Map;
 use crate::terms::id::{Id, NONE};
-use smallvec::{SmallVec, smallvec};
 use std::sync::{Arc, OnceLock};
 
 /// How many facts of a node must ask before specialising pays.
@@ -25,7 +24,7 @@ const MOST_AXIOMS: usize = 8;
 pub struct Producer {
     pub clause: usize,
     /// What the node and the axioms bind.
-    pub row: SmallVec<[Id; 16]>,
+    pub row: Vec<Id>,
     /// Facts of the store, each with the atom that it matches.
     axioms: Vec<(usize, Fact)>,
     /// Set by the checks once they have proved all axioms.
@@ -120,9 +119,8 @@ impl Producer {
         (run.status[number] != Status::Off && run.engine.is_awake(number, &run.store))
             .then_some(())?;
         let clause = &run.engine.program.clauses[number];
-        let mut row = smallvec![NONE; clause.width()];
-        let fits = clause.head.relation.unify(node.relation, &mut row)
-            && (node.key == NONE || clause.head.args[1].unify(node.key, &mut row));
+        let row =
+            Specialiser { program: &run.engine.program, store: &run.store }.aim(clause, node)?;
         let producer = Self {
             clause: number,
             row,
@@ -130,7 +128,7 @@ impl Producer {
             is_founded: OnceLock::new(),
             plan: None,
         };
-        (fits && producer.may_fire(clause, &run.store)).then_some(producer)
+        producer.may_fire(clause, &run.store).then_some(producer)
     }
 
     /// Given the head, the pattern whose every match completes a proof, if there is one.

@@ -21,7 +21,7 @@ pub struct Leaf<K> {
 #[derive(Clone, PartialEq)]
 struct Edit<K> {
     key: K,
-    /// How many keys of the chunk are below this one.
+    /// How many keys of the chunk are below this one, so `CHUNK` must fit.
     place: u8,
     /// The chunk lacks the key. Otherwise it has it, and the leaf does not.
     is_addition: bool,

@@ -110,7 +110,7 @@ impl Relation {
     /// The rows at these positions.
     pub fn rows_at(&self, range: Range<usize>) -> Vec<Row> {
         match self.wide.first() {
-            Some(tree) => tree.cursor().slices(range).flatten().cloned().collect(),
+            Some(tree) => tree.keys_at(range),
             None => self.pairs[0]
                 .cursor()
                 .slices(range)

@@ -6,8 +6,10 @@
 
 use super::leaf::{CHUNK, Leaf, even_size, stride};
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
+/// The strides of `child_of` reach no further.
 const FANOUT: usize = 32;
 
 #[derive(Clone)]
@@ -62,8 +64,12 @@ impl<K: Ord + Clone> Tree<K> {
     }
 
     pub fn to_vec(&self) -> Vec<K> {
-        let mut keys = Vec::with_capacity(self.len());
-        self.cursor().slices(0..self.len()).for_each(|slice| keys.extend_from_slice(slice));
+        self.keys_at(0..self.len())
+    }
+
+    pub fn keys_at(&self, positions: Range<usize>) -> Vec<K> {
+        let mut keys = Vec::with_capacity(positions.len());
+        self.cursor().slices(positions).for_each(|slice| keys.extend_from_slice(slice));
         keys
     }
 

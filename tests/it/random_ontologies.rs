@@ -291,7 +291,7 @@ fn deleting_from_crowds_equals_loading_what_is_left() {
             "P rdfs:subPropertyOf P",
             "P rdfs:domain C",
         ]);
-        // A long key over a crowd that it has merged takes minutes to join.
+        // A long key over a crowd that it has merged is too slow to join.
         generator.axioms.retain(|axiom| !axiom.contains("hasKey"));
         let model: Triples = (0..8).flat_map(|_| generator.batch()).collect();
         let crowd = |triples: &Triples| -> Triples {
