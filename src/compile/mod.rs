@@ -18,6 +18,6 @@ pub use needs::Needs;
 pub use program::{Aggregation, Clause, Program};
 pub use restrict::{Namer, restrict};
 pub use schema::Nodes;
-pub use shapes::{Guard, Inherit, Linear, Shape};
+pub use shapes::{Guard, Inherit, Linear, Lockstep, Shape};
 pub use specialise::{Node, Specialiser};
 pub use stratify::{Gate, Strata};

@@ -35,7 +35,8 @@ impl Clause {
     /// Whether it is a user's, and so is kept from what the rule set derives only for itself. The
     /// graph algorithms read whole relations, and such facts only ever lead to more of their kind.
     pub fn reads_through_view(&self) -> bool {
-        !self.origin.is_built_in && matches!(self.shape, Shape::Join | Shape::Linear(_))
+        !self.origin.is_built_in
+            && matches!(self.shape, Shape::Join | Shape::Linear(_) | Shape::Lockstep(_))
     }
 
     /// For a clause of transitivity whose head `row` binds, the row with the node in between.

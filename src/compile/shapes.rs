@@ -17,6 +17,17 @@ pub enum Shape {
     Inherit(Inherit),
     /// The same for one `r` and any other `e`.
     Linear(Linear),
+    /// `r(x, y) :- r(a, b), e(a, x), f(b, y)`, with `e` and `f` either way round.
+    Lockstep(Lockstep),
+}
+
+#[derive(Clone)]
+pub struct Lockstep {
+    /// The atom of `r` in the body.
+    pub atom: usize,
+    pub relation: Id,
+    /// `e` and `f`, each with the column that holds `a` or `b`.
+    pub edges: [(Id, Order); 2],
 }
 
 #[derive(Clone)]
@@ -74,7 +85,7 @@ pub struct Inherit {
 pub fn recognise(clauses: &mut [Clause]) {
     let mut transitive = Map::default();
     for (number, clause) in clauses.iter_mut().enumerate() {
-        clause.shape = closure(clause).unwrap_or(Shape::Join);
+        clause.shape = closure(clause).or_else(|| lockstep(clause)).unwrap_or(Shape::Join);
         if let Shape::Transitive(Guard::Always(predicate)) = clause.shape {
             transitive.entry(predicate).or_insert(number);
         }
@@ -103,6 +114,28 @@ fn ends(atom: &Atom) -> Option<(Var, Var)> {
     }
 }
 
+/// The column that holds `from`, if the atom links that to `to`.
+fn direction(edge: &Atom, (from, to): (Var, Var)) -> Option<Order> {
+    match ends(edge)? {
+        link if link == (from, to) => Some(Order::Subject),
+        link => (link == (to, from)).then_some(Order::Object),
+    }
+}
+
+fn lockstep(clause: &Clause) -> Option<Shape> {
+    let (relation, atoms) = (clause.head.relation.constant()?, &clause.body.atoms);
+    let atom = atoms.iter().position(|atom| atom.relation == clause.head.relation)?;
+    let ((x, y), (a, b)) = (ends(&clause.head)?, ends(&atoms[atom])?);
+    let edges = |step| {
+        atoms.iter().find_map(|edge| {
+            edge.relation.constant().filter(|&id| id != relation).zip(direction(edge, step))
+        })
+    };
+    let is_plain = atoms.len() == 3 && clause.body.conditions.is_empty();
+    let edges = [edges((a, x))?, edges((b, y))?];
+    (is_plain && a != y && b != x).then_some(Shape::Lockstep(Lockstep { atom, relation, edges }))
+}
+
 fn closure(clause: &Clause) -> Option<Shape> {
     let predicate = clause.head.relation;
     let (x, z) = ends(&clause.head).filter(|_| clause.body.conditions.is_empty())?;
@@ -127,16 +160,13 @@ fn closure(clause: &Clause) -> Option<Shape> {
 fn inherit(head: &Atom, fact: &Atom, edge: &Atom, transitive: &Map<Id, usize>) -> Option<Inherit> {
     let edges = edge.relation.constant()?;
     let transitivity = transitive.get(&edges).copied();
-    let (new, old, link) = (ends(head)?, ends(fact)?, ends(edge)?);
+    let (new, old) = (ends(head)?, ends(fact)?);
     let (kept, step) = match (new.0 == old.0, new.1 == old.1) {
         (true, false) => (Order::Subject, (old.1, new.1)),
         (false, true) => (Order::Object, (old.0, new.0)),
         _ => return None,
     };
-    let from = [(link, Order::Subject), ((link.1, link.0), Order::Object)]
-        .into_iter()
-        .find(|way| way.0 == step)?
-        .1;
+    let from = direction(edge, step)?;
     (head.relation == fact.relation).then_some(Inherit {
         relation: head.relation.constant(),
         kept,

@@ -2,6 +2,7 @@
 
 use super::inherit::Spread;
 use super::linear::Search;
+use super::lockstep::Walk;
 use super::{Budget, Context, Join, Meter, Plan, Sources, Visitor};
 use crate::datalog::{Arg, Atom};
 use crate::error::Result;
@@ -25,6 +26,7 @@ pub enum Task<'a> {
     Join { plan: &'a Plan, head: &'a Atom, sources: Sources<'a> },
     Spread(Spread<'a>),
     Search(Search<'a>),
+    Walk(Walk<'a>),
 }
 
 /// Drops from a relation's sorted rows those that the caller has no use for.
@@ -72,6 +74,7 @@ fn work(cx: Context<'_>, tasks: &[Task<'_>], meter: &Meter<'_>, sieve: Sieve<'_>
     let finished = tasks.iter().all(|task| match task {
         Task::Spread(spread) => spread.run(meter, &mut sink),
         Task::Search(search) => search.run(meter, &mut sink),
+        Task::Walk(walk) => walk.run(meter, &mut sink),
         Task::Join { plan, head, sources } => {
             let mut row: SmallVec<[Id; 16]> = smallvec![NONE; plan.width()];
             let ends = if let [s, o] = head.args[..] { Some((s, o)) } else { None };

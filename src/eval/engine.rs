@@ -52,7 +52,7 @@ impl Engine {
             match &clause.shape {
                 Shape::Transitive(guard) => engine.transitive.push((number, guard.clone())),
                 Shape::Symmetric(guard) => engine.symmetric.push((number, guard.clone())),
-                Shape::Join | Shape::Inherit(_) | Shape::Linear(_) => {}
+                Shape::Join | Shape::Inherit(_) | Shape::Linear(_) | Shape::Lockstep(_) => {}
             }
             engine.plans.push(Plans {
                 needs: atoms.iter().filter_map(|atom| atom.relation.constant()).collect(),

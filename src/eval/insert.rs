@@ -125,7 +125,7 @@ impl Maintenance<'_> {
                 [before.as_ref().unwrap_or(&self.store), &delta, &self.store],
                 false,
             );
-            let is_search = |task: &Task<'_>| matches!(task, Task::Search(_));
+            let is_search = |task: &Task<'_>| matches!(task, Task::Search(_) | Task::Walk(_));
             if is_searched && tasks.iter().filter(|task| is_search(task)).count() == 1 {
                 tasks.retain(|task| !is_search(task));
             }

@@ -8,6 +8,7 @@ use super::derive::Task;
 use super::engine::Trigger;
 use super::inherit::Spread;
 use super::linear::Search;
+use super::lockstep::Walk;
 use super::{Budget, Clutter, Engine, Plan, Sources, View};
 use crate::compile::{Gate, Guard, Shape, Strata};
 use crate::error::Result;
@@ -250,18 +251,21 @@ impl<'a> Maintenance<'a> {
                     );
                 }
                 shape => {
+                    let sources = Sources { before, seed: delta, ..self.sources(clause, store) };
                     let search = |atom: usize| match shape {
-                        Shape::Linear(linear) if linear.atom == atom && !is_deletion => {
-                            Search::new(linear, delta, store, self.cx.clutter)
+                        _ if is_deletion => None,
+                        Shape::Linear(linear) if linear.atom == atom => {
+                            Search::new(linear, delta, store, self.cx.clutter).map(Task::Search)
+                        }
+                        Shape::Lockstep(lockstep) if lockstep.atom == atom => {
+                            Walk::new(lockstep, sources).map(Task::Walk)
                         }
                         _ => None,
                     };
-                    let sources = Sources { before, seed: delta, ..self.sources(clause, store) };
                     tasks.extend(woken.iter().map(|&trigger| {
-                        search(trigger.1).map_or_else(
-                            || self.task(clause, self.engine.seeded(trigger), sources),
-                            Task::Search,
-                        )
+                        search(trigger.1).unwrap_or_else(|| {
+                            self.task(clause, self.engine.seeded(trigger), sources)
+                        })
                     }));
                 }
             }

@@ -16,6 +16,7 @@ mod inherit;
 mod insert;
 mod join;
 mod linear;
+mod lockstep;
 mod maintain;
 mod number;
 mod operand;

@@ -67,13 +67,20 @@ impl Generator {
     fn shaped(&mut self, stratum: usize) -> Rule {
         let lower = self.random.usize(..=stratum);
         let (p, q) = (self.property(stratum), self.property(lower));
-        let (head, atoms) = match self.random.u8(..7) {
+        let (head, atoms) = match self.random.u8(..9) {
             0 | 1 => ([p, "?x", "?z"], vec![[p, "?x", "?y"], [p, "?y", "?z"]]),
             2 => ([p, "?y", "?x"], vec![[p, "?x", "?y"]]),
             3 => ([p, "?x", "?z"], vec![[p, "?x", "?y"], [q, "?y", "?z"]]),
             4 => ([p, "?x", "?z"], vec![[q, "?x", "?y"], [p, "?y", "?z"]]),
             5 => ([p, "?z", "?x"], vec![[p, "?y", "?x"], [q, "?y", "?z"]]),
-            _ => ([p, "?x", "?y"], vec![[q, "?x", "?y"]]),
+            6 => ([p, "?x", "?y"], vec![[q, "?x", "?y"]]),
+            _ => {
+                let other = self.property(lower);
+                let left = self.pick(&[[q, "?z", "?x"], [q, "?x", "?z"]]);
+                let right = self.pick(&[[q, "?w", "?y"], [q, "?y", "?w"], [other, "?w", "?y"]]);
+                let head = self.pick(&[[p, "?x", "?y"], [p, "?x", "?y"], [p, "?y", "?x"]]);
+                (head, vec![[p, "?z", "?w"], left, right])
+            }
         };
         Rule {
             stratum,
