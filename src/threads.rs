@@ -55,13 +55,14 @@ impl Threads {
     }
 }
 
-/// Runs both, side by side if there are many rows and the caller is inside [`Threads::map`].
+/// Runs both, side by side if the caller is inside [`Threads::map`]. There the other threads are awake,
+/// so far fewer rows are worth it.
 pub fn both<A: Send, B: Send>(
     rows: usize,
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if rows >= BIG && rayon::current_thread_index().is_some() {
+    if rows >= BIG / 16 && rayon::current_thread_index().is_some() {
         rayon::join(a, b)
     } else {
         (a(), b())

@@ -3,7 +3,7 @@
 use super::{Clutter, Selection, View};
 use crate::store::{Rows, Store, first, second};
 use crate::terms::{Id, id};
-use crate::threads::Threads;
+use crate::threads::{Threads, both};
 
 /// A closure and its asserted triples.
 type Side<'a> = (&'a Store, &'a Store);
@@ -33,12 +33,16 @@ impl Delta<'_> {
             [old, new].iter().any(|(closure, asserted)| size(closure, id) != size(asserted, id))
         });
         let counts = threads.map(new.0.len().abs_diff(old.0.len()), touched, |id| {
+            let rows = new.0.len_of(id).abs_diff(old.0.len_of(id));
             let ((began, ceased), (asserted, retracted)) =
                 (new.0.changes_since(old.0, id), new.1.changes_since(old.1, id));
             // A triple becomes inferred by beginning to hold unasserted, or by outliving its retraction.
             let count = |mut held: Rows, mut released: Rows, (closure, asserted): Side<'_>| {
-                asserted.sieve(id, &mut held, false);
-                closure.sieve(id, &mut released, true);
+                both(
+                    rows,
+                    || asserted.sieve(id, &mut held, false),
+                    || closure.sieve(id, &mut released, true),
+                );
                 let is_shown = |&&row: &&u64| {
                     id::is_rdf(first(row), id, second(row)) && !self.clutter.has(id, row)
                 };

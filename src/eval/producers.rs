@@ -88,6 +88,13 @@ impl Producers {
         (list.producers.clone(), list.order.clone())
     }
 
+    /// Whether anything may derive a fact of the relation.
+    pub fn may_exist(relation: Id, run: &Maintenance<'_>) -> bool {
+        let (program, node) = (&run.engine.program, Node::of(relation, NONE));
+        program.aggregation(relation).is_some()
+            || program.producers(relation).any(|clause| Producer::new(clause, node, run).is_some())
+    }
+
     /// Has the producer at this place among `producers` tried first from now on.
     pub fn prefer(&mut self, fact: &Fact, producers: &Arc<[Producer]>, place: u32) {
         if let Some(list) = self.by_node.get_mut(&Node::of(fact.relation, fact.row[1]))

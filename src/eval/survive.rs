@@ -21,6 +21,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const DEEPEST: usize = 24;
 const MOST_ROWS: usize = 2000;
 
+/// How many facts a thread takes at a time.
+const BLOCK: usize = 64;
+
 /// What trying a producer costs, in rows.
 const ATTEMPT: usize = 2;
 
@@ -74,10 +77,17 @@ impl Survivors {
     pub fn unproved(&mut self, run: &Maintenance<'_>, doubted: Facts) -> Result<Option<Facts>> {
         let Some(left) = self.facts_left.checked_sub(doubted.len()) else { return Ok(None) };
         self.facts_left = left;
-        let found = self.judge(run, doubted, |search, fact| search.verdict(fact))?;
+        // Most retracted facts are of relations that no rule derives.
+        let (derived, others): (Vec<_>, Vec<_>) = doubted
+            .into_relations()
+            .into_iter()
+            .partition(|(id, rows)| rows.len() < BLOCK || Producers::may_exist(*id, run));
+        let found =
+            self.judge(run, derived.into_iter().collect(), |search, fact| search.verdict(fact))?;
         Ok(found.map(|[_, unproved, mut barren]| {
             self.hopeful.append(unproved.clone());
             barren.append(unproved);
+            barren.append(others.into_iter().collect());
             barren
         }))
     }
@@ -123,7 +133,7 @@ impl Survivors {
                     rows_left,
                 };
                 let mut kept: [Facts; 3] = Default::default();
-                while let Some(block) = facts.chunks(64).nth(next.fetch_add(1, Relaxed)) {
+                while let Some(block) = facts.chunks(BLOCK).nth(next.fetch_add(1, Relaxed)) {
                     let spent = meter.spent();
                     block
                         .iter()

@@ -198,8 +198,7 @@ impl Document {
         self.numbered(ids)
     }
 
-    /// For each part, the ids that its terms have already. Each lookup waits for memory several
-    /// times, so all threads share them.
+    /// For each part, the ids that its terms have already.
     fn known(&self, dictionary: &Dictionary, threads: &Threads) -> Vec<Vec<Id>> {
         const BLOCK: usize = BIG / 4;
         let mut ids: Vec<_> =
@@ -209,10 +208,7 @@ impl Document {
             ids[1..].chunks_mut(BLOCK).enumerate().map(move |(n, ids)| (part, 1 + n * BLOCK, ids))
         });
         threads.map(terms, blocks.collect(), |(part, start, ids)| {
-            for (id, term) in ids.iter_mut().zip(start..) {
-                *id =
-                    dictionary.find_hashed(part.key(term), part.entries[term].hash).unwrap_or(NONE);
-            }
+            dictionary.find_each(ids, |n| (part.key(start + n), part.entries[start + n].hash))
         });
         ids
     }

@@ -27,6 +27,37 @@ struct Edit<K> {
     is_addition: bool,
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Location {
+    pub is_present: bool,
+    /// How many keys of the chunk are below the key, unless the leaf has an edit for it.
+    place: u8,
+}
+
+impl Location {
+    pub fn in_chunk<K: Eq>(chunk: &[K], key: &K, place: usize) -> Self {
+        Self { is_present: chunk.get(place) == Some(key), place: place as u8 }
+    }
+}
+
+/// Sorted keys to add or remove.
+pub struct Batch<'a, K> {
+    pub keys: &'a [K],
+    /// One for each key, or none.
+    pub locations: &'a [Location],
+    pub is_addition: bool,
+}
+
+impl<K> Batch<'_, K> {
+    /// Takes the keys from `start` on.
+    pub fn split_off(&mut self, start: usize) -> Self {
+        let (keys, locations);
+        (self.keys, keys) = self.keys.split_at(start);
+        (self.locations, locations) = self.locations.split_at(start.min(self.locations.len()));
+        Self { keys, locations, is_addition: self.is_addition }
+    }
+}
+
 /// What a reader looks for.
 pub enum Target<'a, K> {
     Key(&'a K),
@@ -47,6 +78,21 @@ impl<K: Ord + Clone> Leaf<K> {
 
     fn edits(&self) -> &[Edit<K>] {
         self.edits.as_deref().unwrap_or_default()
+    }
+
+    pub fn chunk(&self) -> &[K] {
+        &self.chunk
+    }
+
+    /// Whether the key is added or removed, if an edit has it.
+    pub fn edit_of(&self, key: &K) -> Option<bool> {
+        self.edits().iter().find(|edit| edit.key == *key).map(|edit| edit.is_addition)
+    }
+
+    /// Brings the edits into the cache, in a loop that waits for none of them.
+    pub fn fetch_edits(leaves: &[&Self]) {
+        let lasts = leaves.iter().filter_map(|leaf| leaf.edits().last());
+        std::hint::black_box(lasts.fold(0, |all, edit| all ^ edit.place));
     }
 
     /// The keys, if they lie in one piece.
@@ -97,14 +143,14 @@ impl<K: Ord + Clone> Leaf<K> {
     /// Adds or removes the sorted keys. What replaces this leaf may be none, one or several.
     pub fn update(
         self,
-        keys: &[K],
-        is_addition: bool,
+        batch: Batch<'_, K>,
         [flat, merged]: &mut [Vec<K>; 2],
         mut replace: impl FnMut(Self),
     ) {
+        let Batch { keys, is_addition, .. } = batch;
         // A short chunk is quick to copy, and edits must not empty one.
         if self.chunk.len() >= CHUNK / 4 && self.edits().len() + keys.len() <= MOST_EDITS {
-            return replace(self.edited(keys, is_addition));
+            return replace(self.edited(batch));
         }
         let own = self.whole().unwrap_or_else(|| {
             flat.clear();
@@ -120,18 +166,19 @@ impl<K: Ord + Clone> Leaf<K> {
         Self::all(merged).for_each(replace);
     }
 
-    fn edited(self, keys: &[K], is_addition: bool) -> Self {
+    fn edited(self, Batch { keys, locations, is_addition }: Batch<'_, K>) -> Self {
         let mut edits: SmallVec<[Edit<K>; MOST_EDITS]> = self.edits().into();
-        for key in keys {
+        for (number, key) in keys.iter().enumerate() {
             let at = edits.partition_point(|edit| edit.key < *key);
             match edits.get(at).filter(|edit| edit.key == *key) {
                 Some(edit) if edit.is_addition == is_addition => {}
                 Some(_) => drop(edits.remove(at)),
                 None => {
-                    let place = below(&self.chunk, key);
-                    if (self.chunk.get(place) == Some(key)) != is_addition {
-                        edits
-                            .insert(at, Edit { key: key.clone(), place: place as u8, is_addition });
+                    let search = || Location::in_chunk(&self.chunk, key, below(&self.chunk, key));
+                    let Location { is_present, place } =
+                        locations.get(number).copied().unwrap_or_else(search);
+                    if is_present != is_addition {
+                        edits.insert(at, Edit { key: key.clone(), place, is_addition });
                     }
                 }
             }

@@ -1,5 +1,6 @@
 //! Sets of facts, partitioned by predicate, in sorted copy-on-write trees.
 
+mod batch;
 mod cursor;
 mod dataset;
 mod diff;

@@ -108,8 +108,8 @@ impl Store {
     }
 
     fn update(&mut self, other: &Self, threads: &Threads, apply: fn(&mut Relation, &Relation)) {
-        // Few rows each look up their place, and many are merged.
-        let rows = other.len().min((self.len() / 8 + other.len()) / MERGED_PER_ROW);
+        // Few rows each look up and change a leaf in two trees, and many are merged.
+        let rows = (4 * other.len()).min((self.len() / 8 + other.len()) / MERGED_PER_ROW);
         // Taken out, so that a relation that no snapshot shares is changed in place.
         let work = other.relations().map(|(id, rows)| (id, self.take(id), rows)).collect();
         let updated = threads.map(rows, work, |(id, relation, rows)| {

@@ -249,7 +249,10 @@ impl<K: Ord + Clone> Tree<K> {
     /// Keeps those of the sorted `keys` whose presence here is `wanted`.
     fn sieve(&self, keys: &mut Vec<K>, wanted: bool) {
         let mut cursor = self.cursor();
-        if keys.len() * 8 < self.len() {
+        if self.is_scattered(keys.len()) {
+            let mut found = self.locate(keys).into_iter();
+            return keys.retain(|_| found.next().is_some_and(|found| found.is_present == wanted));
+        } else if keys.len() * 8 < self.len() {
             return keys.retain(|key| cursor.contains(key) == wanted);
         }
         // A merge with no branch on the keys, which would be mispredicted half the time.

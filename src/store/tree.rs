@@ -4,7 +4,7 @@
 //! key costs one leaf and a batch merges at memory speed. Branches count their keys, so the size of
 //! any range costs one descent. All leaves are equally deep, and no node is empty.
 
-use super::leaf::{CHUNK, Leaf, even_size, stride};
+use super::leaf::{Batch, CHUNK, Leaf, even_size, stride};
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub(super) enum Node<K> {
 #[derive(Clone)]
 pub(super) struct Branch<K> {
     /// Each child's smallest key.
-    firsts: Vec<K>,
+    pub firsts: Vec<K>,
     /// The number of keys in each child and those before it.
     pub ends: Vec<usize>,
     pub children: Vec<Node<K>>,
@@ -92,9 +92,14 @@ impl<K: Ord + Clone> Tree<K> {
             Some(Node::Branch(_)) => None,
         };
         let keys = keys.map_or_else(|| Cow::Owned(other.to_vec()), Cow::Borrowed);
+        let locations = if self.is_scattered(keys.len()) { self.locate(&keys) } else { Vec::new() };
         if let Some(root) = self.root.take() {
             let mut nodes = Vec::new();
-            root.update(&keys, is_addition, &mut Default::default(), &mut nodes);
+            root.update(
+                Batch { keys: &keys, locations: &locations, is_addition },
+                &mut Default::default(),
+                &mut nodes,
+            );
             *self = Self::above(nodes);
         }
     }
@@ -151,16 +156,10 @@ impl<K: Ord + Clone> Node<K> {
     }
 
     /// Appends the nodes, of the same height, that replace this one: none, one or several.
-    fn update(
-        self,
-        mut keys: &[K],
-        is_addition: bool,
-        scratch: &mut [Vec<K>; 2],
-        out: &mut Vec<Self>,
-    ) {
+    fn update(self, mut batch: Batch<'_, K>, scratch: &mut [Vec<K>; 2], out: &mut Vec<Self>) {
         let mut shared = match self {
             Self::Leaf(leaf) => {
-                return leaf.update(keys, is_addition, scratch, |new| out.push(Self::Leaf(new)));
+                return leaf.update(batch, scratch, |new| out.push(Self::Leaf(new)));
             }
             Self::Branch(shared) => shared,
         };
@@ -170,18 +169,29 @@ impl<K: Ord + Clone> Node<K> {
         let base = out.len();
         let mut shrunk = false;
         branch.ends_to_sizes();
-        while let Some(last) = keys.last() {
+        while let Some(last) = batch.keys.last() {
             let place = branch.child_of(last);
             let floor = &branch.firsts[place];
-            let start = if place == 0 { 0 } else { keys.partition_point(|key| key < floor) };
+            let start = match &branch.children[place] {
+                _ if place == 0 => 0,
+                // A leaf gets few keys, or else takes long anyway.
+                Self::Leaf(_) => {
+                    batch.keys.iter().rposition(|key| key < floor).map_or(0, |at| at + 1)
+                }
+                Self::Branch(_) => batch.keys.partition_point(|key| key < floor),
+            };
+            // Otherwise the child's first key need not be read from memory.
+            let may_move_first = batch.keys[start] <= *floor;
             let child = std::mem::replace(&mut branch.children[place], Self::Leaf(Leaf::hole()));
-            child.update(&keys[start..], is_addition, scratch, out);
-            keys = &keys[..start];
+            child.update(batch.split_off(start), scratch, out);
             shrunk |= out[base..].iter().any(Self::is_sparse);
             if out.len() == base + 1
                 && let Some(new) = out.pop()
             {
-                (branch.firsts[place], branch.ends[place]) = (new.first().clone(), new.len());
+                if may_move_first {
+                    branch.firsts[place] = new.first().clone();
+                }
+                branch.ends[place] = new.len();
                 branch.children[place] = new;
                 continue;
             }

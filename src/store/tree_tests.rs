@@ -27,6 +27,10 @@ fn check(first: BTreeSet<u64>, steps: usize, mut batch: impl FnMut(&mut Rng) -> 
             let range = cursor.range(&low, &high);
             assert!(cursor.slices(range).flatten().eq(model.range(low..high)));
         }
+        let probes = batch.iter().take(100).flat_map(|&key| [key, key + 1]);
+        let probes = Vec::from_iter(BTreeSet::from_iter(probes));
+        let present = tree.locate(&probes).into_iter().map(|found| found.is_present);
+        assert!(present.eq(probes.iter().map(|key| model.contains(key))));
         let (old_tree, old_model) = &versions[random.usize(..versions.len())];
         let (added, removed) = tree.changes_since(old_tree);
         assert!(added.iter().eq(model.difference(old_model)));

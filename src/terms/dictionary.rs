@@ -5,7 +5,7 @@
 //! sound since a slot is only a hint: a reader checks it against its own pages, where a term of a
 //! later version is absent. A draft that is dropped uncommitted empties the slots that it filled.
 
-use super::id::{self, Id};
+use super::id::{self, Id, NONE};
 use super::vocabulary::FIXED;
 use crate::error::{Error, ErrorKind, Result};
 use std::hash::{BuildHasher, Hasher};
@@ -90,11 +90,30 @@ impl Dictionary {
     }
 
     pub fn find(&self, key: &str) -> Option<Id> {
-        self.find_hashed(key, hash(key.as_bytes()))
+        self.probe(key, hash(key.as_bytes())).ok()
     }
 
-    pub fn find_hashed(&self, key: &str, hash: u32) -> Option<Id> {
-        self.probe(key, hash).ok()
+    /// Finds keys by their hashes, and leaves `NONE` for the unknown ones. A lookup waits for memory
+    /// four times, so a batch takes each step for all its keys in one loop, where the waits overlap.
+    pub fn find_each<'k>(&self, ids: &mut [Id], key: impl Fn(usize) -> (&'k str, u32)) {
+        const BATCH: usize = 32;
+        for (batch, ids) in ids.chunks_mut(BATCH).enumerate() {
+            let mut keys = [("", 0); BATCH];
+            let keys = &mut keys[..ids.len()];
+            keys.iter_mut().zip(batch * BATCH..).for_each(|(slot, number)| *slot = key(number));
+            let homes = keys.iter().map(|key| self.index[home(key.1, &self.index)].load(Relaxed));
+            std::hint::black_box(homes.fold(0, |all, entry| all ^ entry));
+            for (id, key) in ids.iter_mut().zip(&*keys) {
+                *id = self.search(key.1, |_| true).unwrap_or(NONE);
+            }
+            let mut found = [None; BATCH];
+            found.iter_mut().zip(&*ids).for_each(|(found, &id)| *found = self.key(id));
+            for ((id, found), &(key, hash)) in ids.iter_mut().zip(found).zip(&*keys) {
+                if *id != NONE && found != Some(key) {
+                    *id = self.probe(key, hash).unwrap_or(NONE);
+                }
+            }
+        }
     }
 
     /// Only the one writer may call this, on its own clone of the latest version.
@@ -147,13 +166,17 @@ impl Dictionary {
 
     /// The key's id, or the empty slot where it belongs.
     fn probe(&self, key: &str, hash: u32) -> Result<Id, usize> {
+        self.search(hash, |id| self.key(id) == Some(key))
+    }
+
+    fn search(&self, hash: u32, is_wanted: impl Fn(Id) -> bool) -> Result<Id, usize> {
         let mut slot = home(hash, &self.index);
         loop {
             let entry = self.index[slot].load(Relaxed);
             if entry == 0 {
                 return Err(slot);
             }
-            if (entry >> 32) as u32 == hash && self.key(entry as Id) == Some(key) {
+            if (entry >> 32) as u32 == hash && is_wanted(entry as Id) {
                 return Ok(entry as Id);
             }
             slot = (slot + 1) & (self.index.len() - 1);
@@ -225,6 +248,19 @@ mod tests {
         after.commit();
         assert_eq!((after.find("<urn:a>"), after.key(id)), (Some(id), Some("<urn:a>")));
         assert_eq!((before.find("<urn:a>"), before.key(id)), (None, None));
+    }
+
+    #[test]
+    fn a_batch_tells_keys_of_one_hash_apart() {
+        let keys: Vec<String> = (0..100).map(|n| format!("<urn:{n}>")).collect();
+        let key = |n: usize| (keys[n].as_str(), n as u32 % 7);
+        let mut dictionary = Dictionary::default();
+        let mut intern = |n| dictionary.intern_hashed(key(n).0, key(n).1);
+        let expected: Vec<Id> =
+            (0..100).map(|n| if n % 3 == 0 { NONE } else { intern(n) }).collect();
+        let mut found = vec![0; 100];
+        dictionary.find_each(&mut found, key);
+        assert_eq!(found, expected);
     }
 
     #[test]
