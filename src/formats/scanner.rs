@@ -114,10 +114,16 @@ fn is_simple_web_address(iri: &str) -> bool {
     let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else {
         return false;
     };
-    // No early exit, so that the loop is vectorised.
-    let (allowed, hashes) = rest.bytes().fold((true, 0usize), |(allowed, hashes), byte| {
-        let plain = byte.is_ascii_alphanumeric() | matches!(byte, b'-'..=b'/' | b'_' | b'#');
-        (allowed & plain, hashes + usize::from(byte == b'#'))
-    });
-    allowed && hashes <= 1
+    // One `#` may come, and nothing else that is not plain.
+    const FAULTS: [u8; 256] = {
+        let (mut faults, mut byte) = ([2; 256], 0u8);
+        while byte < 128 {
+            if byte.is_ascii_alphanumeric() || matches!(byte, b'-'..=b'/' | b'_' | b'#') {
+                faults[byte as usize] = (byte == b'#') as u8;
+            }
+            byte += 1;
+        }
+        faults
+    };
+    rest.bytes().map(|byte| usize::from(FAULTS[usize::from(byte)])).sum::<usize>() <= 1
 }

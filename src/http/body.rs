@@ -18,18 +18,18 @@ pub const PATIENCE: Duration = Duration::from_secs(60);
 const PARAMETERS: [&str; 6] =
     ["graph", "default", "dry-run", "require-consistent", "base", "lenient"];
 
+#[derive(Default)]
 pub struct BodyReader {
-    stream: Option<BodyDataStream>,
+    /// What has not arrived yet, and the runtime that brings it.
+    stream: Option<(BodyDataStream, Handle)>,
     ready: Bytes,
-    runtime: Handle,
 }
 
 impl BodyReader {
     pub fn new(body: Body) -> Self {
         Self {
-            stream: (!body.is_end_stream()).then(|| body.into_data_stream()),
+            stream: (!body.is_end_stream()).then(|| (body.into_data_stream(), Handle::current())),
             ready: Bytes::new(),
-            runtime: Handle::current(),
         }
     }
 
@@ -44,10 +44,10 @@ impl BodyReader {
         boundary: &str,
         max_bytes: u64,
     ) -> impl Iterator<Item = Result<(String, Option<String>, Self), Error>> + use<> {
-        let (stream, runtime) = (
-            self.stream.take().unwrap_or_else(|| Body::empty().into_data_stream()),
-            self.runtime.clone(),
-        );
+        let (stream, runtime) = self
+            .stream
+            .take()
+            .unwrap_or_else(|| (Body::empty().into_data_stream(), Handle::current()));
         let limits = Constraints::new().size_limit(SizeLimit::new().whole_stream(max_bytes));
         let mut parts = Multipart::with_constraints(stream, boundary, limits);
         std::iter::from_fn(move || {
@@ -85,9 +85,9 @@ fn silence() -> Error {
 impl Read for BodyReader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while self.ready.is_empty() {
-            let Some(mut stream) = self.stream.take() else { return Ok(0) };
-            match self.runtime.block_on(async { timeout(PATIENCE, stream.next()).await }) {
-                Ok(Some(Ok(bytes))) => (self.ready, self.stream) = (bytes, Some(stream)),
+            let Some((mut stream, runtime)) = self.stream.take() else { return Ok(0) };
+            match runtime.block_on(async { timeout(PATIENCE, stream.next()).await }) {
+                Ok(Some(Ok(bytes))) => (self.ready, self.stream) = (bytes, Some((stream, runtime))),
                 Ok(None) => {}
                 Ok(Some(Err(error))) => {
                     return Err(Error::input(format!("the body could not be read: {error}")).into());
@@ -105,8 +105,8 @@ impl Read for BodyReader {
 /// place of the error. So what is left of a refused body is discarded, for a while.
 impl Drop for BodyReader {
     fn drop(&mut self) {
-        if let Some(mut stream) = self.stream.take() {
-            self.runtime.spawn(async move {
+        if let Some((mut stream, runtime)) = self.stream.take() {
+            runtime.spawn(async move {
                 timeout(PATIENCE / 2, async { while let Some(Ok(_)) = stream.next().await {} })
                     .await
             });

@@ -5,20 +5,20 @@ use super::negotiate::MediaType;
 use super::params::Params;
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
+use super::routes::{Needs, Route};
 use super::server::App;
 use crate::database::{Pattern, ReadOptions, Snapshot};
 use crate::demand::Strategy;
 use crate::eval::Cancel;
 use crate::formats;
 use crate::terms::Parts;
-use axum::http::request::Parts as Head;
-use axum::http::{StatusCode, header};
+use axum::http::{HeaderMap, Method, StatusCode, header};
+use bytes::Bytes;
 use oxiri::Iri;
 use percent_encoding::{AsciiSet, CONTROLS};
 use std::io::Read;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
-use tokio::sync::OwnedSemaphorePermit;
+use tokio::sync::SemaphorePermit;
 
 /// The most bytes of a query, an update or a document of rules, which are held whole.
 const MAX_TEXT: u64 = 256 << 20;
@@ -29,8 +29,26 @@ const TRIAL: Duration = Duration::from_micros(500);
 const NOT_IN_PATHS: &AsciiSet =
     &CONTROLS.add(b'"').add(b'[').add(b']').add(b'\\').add(b'^').add(b'{').add(b'|').add(b'}');
 
+#[derive(Default)]
+pub struct Head {
+    pub method: Method,
+    /// The path, and the query if there is one.
+    pub target: String,
+    pub headers: HeaderMap,
+}
+
+impl Head {
+    pub fn path(&self) -> &str {
+        self.target.split_once('?').map_or(&self.target, |parts| parts.0)
+    }
+
+    fn query(&self) -> &str {
+        self.target.split_once('?').map_or("", |parts| parts.1)
+    }
+}
+
 pub struct Call {
-    pub app: Arc<App>,
+    pub app: &'static App,
     pub head: Head,
     pub params: Params,
     pub body: BodyReader,
@@ -38,10 +56,36 @@ pub struct Call {
     pub started: Instant,
     /// The handler must not block. If it fails with 503, it is run again where it may.
     pub is_trial: bool,
-    pub write_permit: Option<OwnedSemaphorePermit>,
+    pub write_permit: Option<SemaphorePermit<'static>>,
 }
 
 impl Call {
+    pub fn new(app: &'static App, head: Head, body: BodyReader, is_trial: bool) -> Self {
+        let (params, cancel, started) = (Params::default(), Cancel::default(), Instant::now());
+        Self { app, head, params, body, cancel, started, is_trial, write_permit: None }
+    }
+
+    /// Fails if the caller may not use the route, or says that its body is too long.
+    pub fn admit(&mut self, route: &Route, length: Option<u64>) -> Outcome {
+        let settings = &self.app.settings;
+        match route.needs {
+            Needs::Nothing => {}
+            Needs::Read => settings.access.check_read(&self.head.headers)?,
+            Needs::Write => self.admit_write()?,
+        }
+        if length.is_some_and(|length| length > settings.max_body) {
+            return Err(formats::too_large(settings.max_body).into());
+        }
+        Ok(())
+    }
+
+    /// Runs the handler from its start. `arrived` is what has been read of the body.
+    pub fn run(&mut self, route: &Route, arrived: Bytes, reply: &mut Reply) -> Outcome {
+        self.body.put_back(arrived);
+        self.params = Params::of(self.head.query())?;
+        (route.handler)(self, reply)
+    }
+
     pub fn end_trial(&self) -> Outcome {
         if self.is_trial {
             Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, "this is not quick"))
@@ -54,13 +98,8 @@ impl Call {
     pub fn admit_write(&mut self) -> Outcome {
         self.app.settings.access.check_write(&self.head.headers)?;
         self.end_trial()?;
-        self.write_permit = Some(
-            self.app
-                .writes
-                .clone()
-                .try_acquire_owned()
-                .map_err(|_| self.app.overloaded("writes"))?,
-        );
+        self.write_permit =
+            Some(self.app.writes.try_acquire().map_err(|_| self.app.overloaded("writes"))?);
         Ok(())
     }
 
@@ -76,7 +115,7 @@ impl Call {
             .get(header::HOST)
             .and_then(|host| host.to_str().ok())
             .unwrap_or("localhost");
-        let path = percent_encoding::utf8_percent_encode(self.head.uri.path(), NOT_IN_PATHS);
+        let path = percent_encoding::utf8_percent_encode(self.head.path(), NOT_IN_PATHS);
         [host, "localhost"]
             .iter()
             .find_map(|host| Iri::parse(format!("http://{host}{path}")).ok())
@@ -173,8 +212,7 @@ impl Call {
 
     /// The headers of every reply that answers from one version.
     pub fn stamp(&self, snapshot: &Snapshot, reply: &mut Reply) {
-        let micros = self.started.elapsed().as_micros() as u64;
-        reply.header("ponens-version", snapshot.version());
-        reply.header("server-timing", format!("total;dur={}.{:03}", micros / 1000, micros % 1000));
+        reply.version(snapshot.version());
+        reply.timing(self.started);
     }
 }

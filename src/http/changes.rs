@@ -37,7 +37,7 @@ pub fn subscribe(call: &mut Call, reply: &mut Reply) -> Outcome {
     });
     let seen = resumed.transpose()?.or(call.params.parse("since")?).unwrap_or(snapshot.version());
     let subscriber = Subscriber {
-        app: call.app.clone(),
+        app: call.app,
         pattern: call.pattern(&snapshot)?,
         versions,
         seen,
@@ -49,7 +49,7 @@ pub fn subscribe(call: &mut Call, reply: &mut Reply) -> Outcome {
     let greeting = futures_util::stream::iter([format!(": changes after version {seen}\n\n")]);
     reply.header("content-type", "text/event-stream");
     reply.header("cache-control", "no-store");
-    reply.header("ponens-version", snapshot.version());
+    reply.version(snapshot.version());
     reply.hand_over(Body::from_stream(futures_util::StreamExt::map(
         futures_util::StreamExt::chain(greeting, events),
         Ok::<_, Infallible>,
@@ -58,7 +58,7 @@ pub fn subscribe(call: &mut Call, reply: &mut Reply) -> Outcome {
 }
 
 struct Subscriber {
-    app: Arc<App>,
+    app: &'static App,
     pattern: Pattern,
     versions: watch::Receiver<u64>,
     seen: u64,

@@ -27,7 +27,7 @@ const EXAMPLE: (&str, &str) = (
 );
 
 pub fn get(call: &mut Call, reply: &mut Reply) -> Outcome {
-    let name = call.head.uri.path().strip_prefix("/console/").unwrap_or("index.html");
+    let name = call.head.path().strip_prefix("/console/").unwrap_or("index.html");
     let file = FILES.iter().chain([&EXAMPLE]).find(|file| file.0 == name);
     let (_, text) = file.ok_or_else(|| {
         Problem::new(StatusCode::NOT_FOUND, format!("the console has no file {name:?}"))

@@ -27,7 +27,7 @@ enum Target {
 impl Target {
     fn of(call: &Call) -> Outcome<Self> {
         match (call.graph()?, call.params.get("default")?) {
-            (None, None) if call.head.uri.path().starts_with("/graphs/") => match call.url() {
+            (None, None) if call.head.path().starts_with("/graphs/") => match call.url() {
                 url if url.contains("/graphs/") => Ok(Self::Graph(Some(Parts::Iri(&url).key()))),
                 _ => Err(Problem::bad_request("the path is no valid IRI")),
             },

@@ -4,15 +4,12 @@
 //! starts again on a thread of its own if it turns out not to be quick.
 
 use super::body::{BodyReader, PATIENCE};
-use super::call::Call;
-use super::metrics::Series;
-use super::params::Params;
+use super::call::{Call, Head};
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
-use super::routes::{Needs, Route};
+use super::routes::{self, ROUTES, Route};
 use super::server::App;
 use crate::eval::Cancel;
-use crate::formats::too_large;
 use axum::body::{Body, HttpBody};
 use axum::extract::Request;
 use axum::http::{HeaderValue, StatusCode, header};
@@ -24,7 +21,7 @@ use std::time::Instant;
 use tokio::sync::oneshot;
 
 /// The longest URL and body that are tried in place.
-const SMALL: usize = 4096;
+pub const SMALL: usize = 4096;
 
 /// Stops the work when the server drops the request or its reply, because the client has gone.
 pub struct CancelOnDrop(Cancel);
@@ -35,19 +32,17 @@ impl Drop for CancelOnDrop {
     }
 }
 
-pub async fn dispatch(
-    app: Arc<App>,
-    route: &'static Route,
-    series: Arc<Series>,
-    request: Request,
-) -> Response {
+pub async fn dispatch(app: &'static App, request: Request) -> Response {
+    let Some(number) = routes::find(request.method(), request.uri().path()) else {
+        return routes::refusal(request.method(), request.uri().path());
+    };
+    let route = &ROUTES[number];
     let (started, from_script) = (
         Instant::now(),
         request.headers().get("sec-fetch-dest").is_some_and(|value| value == "empty"),
     );
-    let mut response = respond(app.clone(), route, request, started)
-        .await
-        .unwrap_or_else(IntoResponse::into_response);
+    let mut response =
+        respond(app, route, request, started).await.unwrap_or_else(IntoResponse::into_response);
     if response.status() == StatusCode::UNAUTHORIZED {
         // A browser answers a Basic challenge with a dialog of its own, where the console has one.
         let challenges = ["Bearer realm=\"ponens\"", "Basic realm=\"ponens\""]
@@ -62,13 +57,12 @@ pub async fn dispatch(
     response
         .headers_mut()
         .insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    app.metrics.record(route, &series, response.status(), started.elapsed());
-    tracing::debug!(method = %route.method, route = route.path, status = response.status().as_u16(), micros = started.elapsed().as_micros() as u64, "request");
+    app.metrics.record(number, response.status(), started.elapsed());
     response
 }
 
 async fn respond(
-    app: Arc<App>,
+    app: &'static App,
     route: &'static Route,
     request: Request,
     started: Instant,
@@ -80,32 +74,13 @@ async fn respond(
         && head.uri.query().is_none_or(|query| query.len() <= SMALL);
     let (small, body) =
         if is_small { (collect(body).await?, Body::empty()) } else { (Bytes::new(), body) };
-    let mut call = Call {
-        app,
-        head,
-        params: Params::default(),
-        body: BodyReader::new(body),
-        cancel: Cancel::default(),
-        started,
-        is_trial: is_small,
-        write_permit: None,
-    };
-    match route.needs {
-        Needs::Nothing => {}
-        Needs::Read => call.app.settings.access.check_read(&call.head.headers)?,
-        Needs::Write => call.admit_write()?,
-    }
-    if length.is_some_and(|length| length > call.app.settings.max_body) {
-        return Err(too_large(call.app.settings.max_body).into());
-    }
-    let run = move |call: &mut Call, reply: &mut Reply| {
-        call.body.put_back(small.clone());
-        call.params = Params::of(call.head.uri.query().unwrap_or_default())?;
-        (route.handler)(call, reply)
-    };
+    let target = head.uri.path_and_query().map(ToString::to_string).unwrap_or_default();
+    let head = Head { method: head.method, target, headers: head.headers };
+    let mut call = Call { started, ..Call::new(app, head, BodyReader::new(body), is_small) };
+    call.admit(route, length)?;
     if call.is_trial {
         let mut reply = Reply::whole();
-        match run(&mut call, &mut reply) {
+        match call.run(route, small.clone(), &mut reply) {
             Err(problem) if problem.status == StatusCode::SERVICE_UNAVAILABLE => {
                 call.is_trial = false
             }
@@ -113,20 +88,14 @@ async fn respond(
         }
     }
 
-    let permit = call
-        .app
-        .requests
-        .clone()
-        .try_acquire_owned()
-        .map_err(|_| call.app.overloaded("requests"))?;
+    let permit = app.requests.try_acquire().map_err(|_| app.overloaded("requests"))?;
     let (guard, (sender, receiver)) =
         (Arc::new(CancelOnDrop(call.cancel.clone())), oneshot::channel());
     let mut reply = Reply::streaming(sender, Arc::downgrade(&guard));
     tokio::task::spawn_blocking(move || {
-        let outcome = run(&mut call, &mut reply);
-        let after_work = call.app.settings.after_work;
+        let outcome = call.run(route, small, &mut reply);
         reply.finish(outcome, (permit, call));
-        after_work();
+        (app.settings.after_work)();
     });
     receiver.await.map_err(|_| {
         Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed; nothing was written")

@@ -3,7 +3,7 @@
 use super::call::Call;
 use super::problem::Outcome;
 use super::reply::Reply;
-use super::routes::Route;
+use super::routes::ROUTES;
 use super::status::resident_bytes;
 use axum::http::StatusCode;
 use prometheus::{
@@ -18,11 +18,13 @@ pub struct Metrics {
     registry: Registry,
     requests: IntCounterVec,
     durations: HistogramVec,
+    /// One for each of `ROUTES`.
+    series: Vec<Series>,
 }
 
 /// One route's usual series, which spares its requests the search by labels.
 #[derive(Default)]
-pub struct Series {
+struct Series {
     successes: OnceLock<IntCounter>,
     durations: OnceLock<Histogram>,
 }
@@ -45,12 +47,15 @@ impl Metrics {
             let registry = Registry::new();
             registry.register(Box::new(requests.clone()))?;
             registry.register(Box::new(durations.clone()))?;
-            Ok(Self { registry, requests, durations })
+            let series = ROUTES.iter().map(|_| Series::default()).collect();
+            Ok(Self { registry, requests, durations, series })
         };
         build().map_err(io::Error::other::<prometheus::Error>)
     }
 
-    pub fn record(&self, route: &Route, series: &Series, status: StatusCode, elapsed: Duration) {
+    /// Counts and logs a request to the route with this place in `ROUTES`.
+    pub fn record(&self, route: usize, status: StatusCode, elapsed: Duration) {
+        let (route, series) = (&ROUTES[route], &self.series[route]);
         let (method, path) = (route.method.as_str(), route.path);
         let counter = || self.requests.with_label_values(&[method, path, status.as_str()]);
         if status == StatusCode::OK {
@@ -61,11 +66,12 @@ impl Metrics {
         let durations =
             series.durations.get_or_init(|| self.durations.with_label_values(&[method, path]));
         durations.observe(elapsed.as_secs_f64());
+        tracing::debug!(%method, route = path, status = status.as_u16(), micros = elapsed.as_micros() as u64, "request");
     }
 }
 
 pub fn get(call: &mut Call, reply: &mut Reply) -> Outcome {
-    let (app, snapshot) = (&call.app, call.snapshot());
+    let (app, snapshot) = (call.app, call.snapshot());
     let (count, disk) = (|count: usize| count as u64, app.database.disk_usage());
     let gauges = [
         ("ponens_version", "The version of the data.", Some(snapshot.version())),

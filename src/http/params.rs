@@ -13,19 +13,21 @@ pub struct Params(Vec<(String, String)>);
 
 /// Undoes a form's escapes. A `%` that starts none stands for itself.
 fn decode(mut encoded: &[u8]) -> Outcome<String> {
-    let (mut bytes, digit) =
-        (Vec::with_capacity(encoded.len()), |byte: &u8| char::from(*byte).to_digit(16));
-    while let Some((&byte, rest)) = encoded.split_first() {
-        encoded = rest;
-        if let (b'%', [high, low, rest @ ..]) = (byte, rest)
+    let mut bytes = Vec::with_capacity(encoded.len());
+    let digit = |byte: &u8| char::from(*byte).to_digit(16);
+    while let Some(at) = memchr::memchr2(b'%', b'+', encoded) {
+        bytes.extend_from_slice(&encoded[..at]);
+        if let [b'%', high, low, rest @ ..] = &encoded[at..]
             && let (Some(high), Some(low)) = (digit(high), digit(low))
         {
             bytes.push((high << 4 | low) as u8);
             encoded = rest;
         } else {
-            bytes.push(if byte == b'+' { b' ' } else { byte });
+            bytes.push(if encoded[at] == b'+' { b' ' } else { b'%' });
+            encoded = &encoded[at + 1..];
         }
     }
+    bytes.extend_from_slice(encoded);
     String::from_utf8(bytes).map_err(|_| {
         Problem::bad_request("a parameter is not UTF-8 once its percent escapes are decoded")
     })
@@ -43,7 +45,11 @@ impl Params {
 
     /// Adds the parameters of a URL's query or of a form.
     pub fn extend(&mut self, encoded: &[u8]) -> Outcome {
-        for pair in encoded.split(|&byte| byte == b'&').filter(|pair| !pair.is_empty()) {
+        let mut start = 0;
+        let pairs = memchr::memchr_iter(b'&', encoded)
+            .chain([encoded.len()])
+            .map(|end| &encoded[std::mem::replace(&mut start, end + 1)..end]);
+        for pair in pairs.filter(|pair| !pair.is_empty()) {
             let mut parts = pair.splitn(2, |&byte| byte == b'=');
             let (name, value) = (
                 decode(parts.next().unwrap_or_default())?,

@@ -3,15 +3,17 @@
 
 use super::body::PATIENCE;
 use super::dispatch::CancelOnDrop;
+use super::headers::{Headers, Value};
 use super::problem::Outcome;
 use crate::demand::Strategy;
 use crate::error::{Error, ErrorKind};
 use axum::body::Body;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
+use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use std::io::{self, Write};
 use std::sync::Weak;
+use std::time::Instant;
 use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
 
@@ -19,7 +21,7 @@ const CHUNK: usize = 256 << 10;
 
 pub struct Reply {
     pub status: StatusCode,
-    headers: HeaderMap,
+    headers: Headers,
     pending: Vec<u8>,
     outlet: Outlet,
 }
@@ -37,7 +39,7 @@ impl Reply {
     pub fn whole() -> Self {
         Self {
             status: StatusCode::OK,
-            headers: HeaderMap::with_capacity(12),
+            headers: Headers::default(),
             pending: Vec::new(),
             outlet: Outlet::Whole,
         }
@@ -47,26 +49,29 @@ impl Reply {
         Self { outlet: Outlet::Head(head, guard), ..Self::whole() }
     }
 
-    /// `name` is in lower case. A value that is not fit for a header is left out.
-    pub fn header(&mut self, name: &'static str, value: impl TryInto<HeaderValue>) {
-        if let Ok(value) = value.try_into() {
-            self.headers.insert(HeaderName::from_static(name), value);
-        }
+    /// `name` is in lower case.
+    pub fn header(&mut self, name: &'static str, value: &'static str) {
+        self.headers.set(name, Value::Text(value));
+    }
+
+    pub fn version(&mut self, version: u64) {
+        self.headers.set("ponens-version", Value::Number(version));
+    }
+
+    pub fn timing(&mut self, started: Instant) {
+        self.headers.set("server-timing", Value::Timing(started.elapsed()));
     }
 
     pub fn media_type(&mut self, name: &'static str) {
-        let value = if name.starts_with("text/") {
-            format!("{name}; charset=utf-8").try_into()
-        } else {
-            Ok(HeaderValue::from_static(name))
-        };
-        self.headers.extend(value.ok().map(|value| (header::CONTENT_TYPE, value)));
+        let value =
+            if name.starts_with("text/") { Value::TextType(name) } else { Value::Text(name) };
+        self.headers.set("content-type", value);
     }
 
     /// Says how the answer was found. This is too late once a reply has begun to stream.
     pub fn effort(&mut self, (strategy, derived): (Strategy, usize)) {
         self.header("ponens-strategy", strategy.name());
-        self.header("ponens-derived", derived);
+        self.headers.set("ponens-derived", Value::Number(derived as u64));
     }
 
     /// What is not known is left out of an object.
@@ -84,6 +89,11 @@ impl Reply {
         if let Outlet::Head(head, _) = std::mem::replace(&mut self.outlet, Outlet::Whole) {
             drop(head.send(self.response(body)));
         }
+    }
+
+    /// The headers and the body of a reply that is not streamed.
+    pub fn parts(&self) -> (&Headers, &[u8]) {
+        (&self.headers, &self.pending)
     }
 
     pub fn into_whole(mut self) -> Response {
@@ -110,8 +120,7 @@ impl Reply {
 
     fn response(&mut self, body: Body) -> Response {
         let mut response = Response::new(body);
-        (*response.status_mut(), *response.headers_mut()) =
-            (self.status, std::mem::take(&mut self.headers));
+        (*response.status_mut(), *response.headers_mut()) = (self.status, self.headers.to_map());
         response
     }
 

@@ -1,19 +1,12 @@
-//! Which handler serves what, and who may call it.
+//! Which handler serves what, and who may call it. Going through `axum`'s router, with its boxed
+//! services, costs as much as a point lookup does, so the table is searched here.
 
 use super::call::Call;
-use super::dispatch::dispatch;
 use super::problem::{Outcome, Problem};
 use super::reply::Reply;
-use super::server::App;
 use super::{changes, console, data, explain, metrics, rules, sparql, status, triples};
-use axum::Router;
-use axum::extract::Request;
-use axum::http::{HeaderValue, Method, StatusCode, Uri};
-use axum::routing::{MethodFilter, on};
-use std::sync::Arc;
-use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
-use tower_http::compression::{CompressionLayer, CompressionLevel};
-use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer, ExposeHeaders};
+use axum::http::{Method, StatusCode, header};
+use axum::response::{IntoResponse, Response};
 
 #[derive(Clone, Copy)]
 pub enum Needs {
@@ -46,7 +39,7 @@ const fn quick(mut route: Route) -> Route {
     route
 }
 
-static ROUTES: [Route; 28] = [
+pub static ROUTES: [Route; 28] = [
     route(Method::GET, "/data", Needs::Read, data::export),
     route(Method::POST, "/data", Needs::Write, data::store),
     route(Method::PUT, "/data", Needs::Write, data::store),
@@ -78,47 +71,37 @@ static ROUTES: [Route; 28] = [
     quick(route(Method::GET, "/console/{file}", Needs::Nothing, console::get)),
 ];
 
-pub fn router(app: &Arc<App>) -> Router {
-    let mut router = Router::new();
-    for (route, method) in ROUTES
-        .iter()
-        .filter_map(|route| Some((route, MethodFilter::try_from(route.method.clone()).ok()?)))
-    {
-        let (app, series) = (app.clone(), Arc::default());
-        router = router.route(
-            route.path,
-            on(method, move |request: Request| dispatch(app, route, series, request)),
-        );
+impl Route {
+    /// `{name}` stands for one segment, and `{*name}` for any number.
+    fn has_path(&self, path: &str) -> bool {
+        let pattern = self.path.strip_suffix('}').and_then(|pattern| pattern.split_once('{'));
+        let Some((start, name)) = pattern else { return self.path == path };
+        path.strip_prefix(start)
+            .is_some_and(|rest| !rest.is_empty() && (name.starts_with('*') || !rest.contains('/')))
     }
-    let compression = CompressionLayer::new()
-        .quality(CompressionLevel::Fastest)
-        .compress_when(DefaultPredicate::new().and(SizeAbove::new(4096)));
-    let router = router
-        .fallback(async |uri: Uri| {
-            Problem::new(
-                StatusCode::NOT_FOUND,
-                format!("there is no route {:?}; /openapi.json lists them", uri.path()),
-            )
-        })
-        .method_not_allowed_fallback(async |method: Method, uri: Uri| {
-            Problem::new(
-                StatusCode::METHOD_NOT_ALLOWED,
-                format!("{} does not take {method}", uri.path()),
-            )
-        })
-        .layer(compression);
-    let origins = match &app.settings.access.origins[..] {
-        [] => return router,
-        origins if origins.iter().any(|origin| origin == "*") => AllowOrigin::any(),
-        origins => AllowOrigin::list(
-            origins.iter().filter_map(|origin| HeaderValue::from_str(origin).ok()),
-        ),
-    };
-    let cors = CorsLayer::new()
-        .allow_origin(origins)
-        .allow_methods(AllowMethods::mirror_request())
-        .allow_headers(AllowHeaders::mirror_request());
-    router.layer(cors.expose_headers(ExposeHeaders::any()))
+}
+
+/// The route's place in `ROUTES`.
+pub fn find(method: &Method, path: &str) -> Option<usize> {
+    let method = if method == Method::HEAD { &Method::GET } else { method };
+    // The second byte tells most paths apart.
+    let is_near = |route: &Route| route.path.as_bytes().get(1) == path.as_bytes().get(1);
+    ROUTES.iter().position(|route| is_near(route) && route.method == method && route.has_path(path))
+}
+
+/// The reply to a request that no route takes.
+pub fn refusal(method: &Method, path: &str) -> Response {
+    let others = ROUTES.iter().filter(|route| route.has_path(path));
+    let allowed: Vec<&str> = others
+        .map(|route| if route.method == Method::GET { "GET,HEAD" } else { route.method.as_str() })
+        .collect();
+    if allowed.is_empty() {
+        let detail = format!("there is no route {path:?}; /openapi.json lists them");
+        return Problem::new(StatusCode::NOT_FOUND, detail).into_response();
+    }
+    let detail = format!("{path} does not take {method}");
+    ([(header::ALLOW, allowed.join(","))], Problem::new(StatusCode::METHOD_NOT_ALLOWED, detail))
+        .into_response()
 }
 
 #[cfg(test)]

@@ -13,7 +13,7 @@ use std::io::Write;
 const LISTED: usize = 10_000;
 
 fn name(call: &Call) -> Outcome<String> {
-    let encoded = call.head.uri.path().rsplit('/').next().unwrap_or_default();
+    let encoded = call.head.path().rsplit('/').next().unwrap_or_default();
     let name = percent_encoding::percent_decode_str(encoded).decode_utf8();
     name.map(String::from)
         .map_err(|_| Problem::bad_request("the name of the rule document is not UTF-8"))

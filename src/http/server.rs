@@ -2,26 +2,38 @@
 
 use super::access::Access;
 use super::body::PATIENCE;
+use super::dispatch::dispatch;
 use super::metrics::Metrics;
 use super::problem::Problem;
-use super::routes::router;
+use super::shortcut;
 use crate::database::Database;
 use crate::error::Result;
 use crate::threads::STACK;
-use axum::Router;
-use axum::http::StatusCode;
+use axum::body::Body;
+use axum::http::{HeaderValue, Request, StatusCode};
 use axum::serve::Listener;
+use futures_util::FutureExt;
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use hyper_util::service::TowerToHyperService;
+use std::convert::Infallible;
+use std::io::Cursor;
 use std::net::TcpListener;
-use std::sync::Arc;
 use std::time::Duration;
+use tokio::io::AsyncReadExt;
 use tokio::sync::{Semaphore, watch};
+use tower::ServiceBuilder;
+use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
+use tower_http::compression::{CompressionLayer, CompressionLevel};
+use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer, ExposeHeaders};
 
 /// How long requests may go on after the signal to stop. Docker waits ten seconds in all.
 const GRACE: Duration = Duration::from_secs(7);
+
+/// A shorter reply is not worth compressing.
+pub const COMPRESSED_FROM: u16 = 4096;
 
 pub struct Settings {
     /// The most bytes of one body, after decompression.
@@ -40,8 +52,8 @@ pub struct App {
     pub settings: Settings,
     /// Whether inferences can be looked up without deriving or fetching them.
     pub has_closure: bool,
-    pub requests: Arc<Semaphore>,
-    pub writes: Arc<Semaphore>,
+    pub requests: Semaphore,
+    pub writes: Semaphore,
     pub metrics: Metrics,
     is_stopping: watch::Sender<bool>,
 }
@@ -75,22 +87,23 @@ pub fn serve(
         .thread_stack_size(STACK)
         .max_blocking_threads(settings.max_requests + 8)
         .build()?;
-    let app = Arc::new(App {
+    // It lives until the process ends, which frees a large store at once.
+    let app: &App = Box::leak(Box::new(App {
         has_closure: database.snapshot().state.inference.closure().is_some(),
         database,
-        requests: Arc::new(Semaphore::new(settings.max_requests)),
-        writes: Arc::new(Semaphore::new(settings.max_requests.div_ceil(2))),
+        requests: Semaphore::new(settings.max_requests),
+        writes: Semaphore::new(settings.max_requests.div_ceil(2)),
         metrics: Metrics::new()?,
         settings,
         is_stopping: watch::Sender::new(false),
-    });
+    }));
     listener.set_nonblocking(true)?;
     let served = runtime.block_on(async {
         let (listener, signal) = (tokio::net::TcpListener::from_std(listener)?, stop_signal()?);
         let connections = GracefulShutdown::new();
         announce();
         tokio::select! {
-            () = accept(listener, router(&app), &connections) => {}
+            () = accept(listener, app, &connections) => {}
             () = signal => tracing::info!("stopping"),
         }
         app.is_stopping.send_replace(true);
@@ -100,29 +113,55 @@ pub fn serve(
     // Dropping the requests that are left cancels their work.
     runtime.shutdown_timeout(Duration::from_secs(1));
     app.database.close();
-    // The process is about to end, which frees a large store at once.
-    std::mem::forget(app);
     served
 }
 
 /// `axum::serve` would wait for ever for a request's headers.
 async fn accept(
     mut listener: tokio::net::TcpListener,
-    router: Router,
+    app: &'static App,
     connections: &GracefulShutdown,
 ) {
-    let (mut http, service) =
-        (http1::Builder::new(), TowerToHyperService::new(router.with_state(())));
-    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
+    let compression = CompressionLayer::new()
+        .quality(CompressionLevel::Fastest)
+        .compress_when(SizeAbove::new(COMPRESSED_FROM.into()).and(DefaultPredicate::new()));
+    let service = ServiceBuilder::new()
+        .option_layer(cors(&app.settings.access.origins))
+        .layer(compression)
+        .service_fn(move |request: Request<Incoming>| {
+            dispatch(app, request.map(Body::new)).map(Ok::<_, Infallible>)
+        });
+    let (mut http, service) = (http1::Builder::new(), TowerToHyperService::new(service));
+    // Copying a small reply behind its headers is cheaper than the system call that gathers them.
+    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE).writev(false);
     loop {
         // Unlike the listener's own method, this waits out a lack of file descriptors.
-        let (socket, _) = Listener::accept(&mut listener).await;
+        let (mut socket, _) = Listener::accept(&mut listener).await;
         // Without this, the last part of a streamed reply waits for the client's delayed acknowledgement.
         drop(socket.set_nodelay(true));
-        tokio::spawn(
-            connections.watch(http.serve_connection(TokioIo::new(socket), service.clone())),
-        );
+        let (http, service, watcher) = (http.clone(), service.clone(), connections.watcher());
+        tokio::spawn(async move {
+            let unread = Cursor::new(shortcut::serve(app, &mut socket).await?);
+            let (reader, writer) = socket.into_split();
+            let socket = TokioIo::new(tokio::io::join(unread.chain(reader), writer));
+            watcher.watch(http.serve_connection(socket, service)).await.ok()
+        });
     }
+}
+
+fn cors(origins: &[String]) -> Option<CorsLayer> {
+    let origins = match origins {
+        [] => return None,
+        _ if origins.iter().any(|origin| origin == "*") => AllowOrigin::any(),
+        _ => AllowOrigin::list(
+            origins.iter().filter_map(|origin| HeaderValue::from_str(origin).ok()),
+        ),
+    };
+    let cors = CorsLayer::new()
+        .allow_origin(origins)
+        .allow_methods(AllowMethods::mirror_request())
+        .allow_headers(AllowHeaders::mirror_request());
+    Some(cors.expose_headers(ExposeHeaders::any()))
 }
 
 #[cfg(unix)]

@@ -11,7 +11,6 @@ use crate::sparql::{ResultFormat, ResultWriter, evaluate, parse_query, parse_upd
 use axum::http::{Method, StatusCode};
 use oxrdf::NamedNode;
 use sparesults::QueryResultsFormat;
-use spargebra::Query;
 use spargebra::algebra::QueryDataset;
 use std::borrow::Cow;
 
@@ -114,24 +113,23 @@ fn query(call: &Call, text: &str, reply: &mut Reply) -> Outcome {
     })?;
     let (dataset, options) =
         (dataset(call, "default-graph-uri", "named-graph-uri")?, call.read_options()?);
-    let (format, media_type) =
-        if query.with(|query| matches!(query, Query::Select { .. } | Query::Ask { .. })) {
-            choose(call, &SOLUTIONS)?
-        } else {
-            let mut offers = rdf_offers(Format::Turtle, ResultFormat::Graph);
-            offers.push((ResultFormat::Graph(Format::JsonLd), &["application/json"]));
-            choose(call, &offers)?
-        };
+    let (format, media_type) = if query.makes_graph() {
+        let mut offers = rdf_offers(Format::Turtle, ResultFormat::Graph);
+        offers.push((ResultFormat::Graph(Format::JsonLd), &["application/json"]));
+        choose(call, &offers)?
+    } else {
+        choose(call, &SOLUTIONS)?
+    };
     let snapshot = call.snapshot();
     reply.media_type(media_type);
     reply.header("vary", "accept");
-    reply.header("ponens-version", snapshot.version());
+    reply.version(snapshot.version());
     Ok(snapshot.read(&options, |reader| {
         let mut writer = ResultWriter::new(&mut *reply, format, &snapshot.state.prefixes)?;
         evaluate(&query, reader.request(dataset.as_ref()), &mut writer)?;
         writer.finish()?;
         reply.effort(reader.effort());
-        call.stamp(&snapshot, reply);
+        reply.timing(call.started);
         Ok(())
     })?)
 }

@@ -35,7 +35,7 @@ pub fn write(
     if created && options.dry_run.is_none() {
         reply.status = StatusCode::CREATED;
     }
-    reply.header("ponens-version", report.version);
+    reply.version(report.version);
     reply.json(report_json(&report, call.started.elapsed().as_secs_f64()))
 }
 

@@ -2,7 +2,8 @@
 
 use super::graph::{Graph, Graphs};
 use super::operator::Operator;
-use super::parse::Parsed;
+use super::parse;
+use super::plain::Plain;
 use super::run::{Query, Run, Solution};
 use super::translate::Translator;
 use crate::datalog::{Arg, Var};
@@ -13,6 +14,7 @@ use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Parts, Set, Terms};
 use crate::threads::Threads;
 use oxiri::Iri;
+use smallvec::SmallVec;
 use spargebra::algebra::QueryDataset;
 use spargebra::term::TermPattern;
 
@@ -24,6 +26,9 @@ pub trait Output {
     fn boolean(&mut self, value: bool) -> Result<()>;
     fn triple(&mut self, keys: [&str; 3]) -> Result<()>;
 }
+
+/// Takes a solution, and returns whether to go on.
+type Solutions<'s> = &'s mut dyn FnMut(&Run<'_>, &[Id]) -> Result<bool>;
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -43,7 +48,7 @@ impl Request<'_> {
         (translator, operator): (Translator<'_>, Operator),
         dataset: Option<&QueryDataset>,
         base: Option<&Iri<String>>,
-        sink: &mut dyn FnMut(&Run<'_>, &[Id]) -> Result<bool>,
+        sink: Solutions<'_>,
     ) -> Result<()> {
         let ids = |names: &[oxrdf::NamedNode]| {
             let mut ids: Vec<Id> = names
@@ -95,11 +100,53 @@ impl Request<'_> {
 }
 
 pub fn evaluate(
-    query: &Parsed<spargebra::Query>,
+    query: &parse::Query<'_>,
     request: Request<'_>,
     out: &mut dyn Output,
 ) -> Result<()> {
-    query.with(|tree| run_form(tree, query.star.as_deref(), request, out))
+    match query {
+        parse::Query::Plain(plain) => run_plain(plain, request, out),
+        parse::Query::Tree(parsed) => {
+            parsed.with(|tree| run_form(tree, parsed.star.as_deref(), request, out))
+        }
+    }
+}
+
+fn run_plain(query: &Plain<'_>, request: Request<'_>, out: &mut dyn Output) -> Result<()> {
+    let mut translator = Translator::new(request.terms);
+    translator.width = query.variables.len();
+    let solve = |sink: Solutions<'_>| {
+        request.solve((translator, query.operator(request.terms)), None, None, sink)
+    };
+    match query.selected {
+        Some(count) => select(&query.variables[..count], 0..count, request.terms, solve, out),
+        None => ask(solve, out),
+    }
+}
+
+fn select(
+    names: &[&str],
+    vars: impl Iterator<Item = Var> + Clone,
+    terms: &Terms,
+    solve: impl FnOnce(Solutions<'_>) -> Result<()>,
+    out: &mut dyn Output,
+) -> Result<()> {
+    out.variables(names)?;
+    let mut keys = SmallVec::<[_; 4]>::new();
+    solve(&mut |_, row| {
+        keys.clear();
+        keys.extend(vars.clone().map(|var| (row[var] != NONE).then(|| terms.key(row[var]))));
+        out.solution(&keys).map(|()| true)
+    })
+}
+
+fn ask(solve: impl FnOnce(Solutions<'_>) -> Result<()>, out: &mut dyn Output) -> Result<()> {
+    let mut found = false;
+    solve(&mut |_, _| {
+        found = true;
+        Ok(false)
+    })?;
+    out.boolean(found)
 }
 
 fn run_form(
@@ -129,29 +176,15 @@ fn run_form(
             .collect(),
         _ => Vec::new(),
     };
-    let solve = |sink: &mut dyn FnMut(&Run<'_>, &[Id]) -> Result<bool>| {
+    let solve = |sink: Solutions<'_>| {
         request.solve((translator, operator), query.dataset(), query.base_iri(), sink)
     };
     match query {
         Select { .. } => {
-            out.variables(&projected.iter().map(|variable| variable.as_str()).collect::<Vec<_>>())?;
-            let mut keys = Vec::new();
-            solve(&mut |_, row| {
-                keys.clear();
-                keys.extend(
-                    vars.iter().map(|&var| (row[var] != NONE).then(|| terms.key(row[var]))),
-                );
-                out.solution(&keys).map(|()| true)
-            })
+            let names: Vec<_> = projected.iter().map(|variable| variable.as_str()).collect();
+            select(&names, vars.iter().copied(), terms, solve, out)
         }
-        Ask { .. } => {
-            let mut found = false;
-            solve(&mut |_, _| {
-                found = true;
-                Ok(false)
-            })?;
-            out.boolean(found)
-        }
+        Ask { .. } => ask(solve, out),
         Construct { .. } => {
             let mut seen = Set::default();
             solve(&mut |run, row| {

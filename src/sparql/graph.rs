@@ -34,14 +34,20 @@ impl<'a> Graph<'a> {
     }
 
     /// Visits the triples that agree with `pattern` wherever it is not `NONE`, until told to stop.
-    pub fn triples(&self, pattern: [Id; 3], mut visit: impl FnMut([Id; 3]) -> bool) -> bool {
+    pub fn triples(&self, pattern: [Id; 3], visit: impl FnMut([Id; 3]) -> bool) -> bool {
         let goal = Fact::triple(pattern);
-        let Some(store) =
-            self.store_for(|| Cow::Owned(Body::of([Atom::of_goal(&goal)])), &[NONE; 3])
-        else {
-            return false;
-        };
-        let flow = store.visit(&goal, |p, row| match [row[0], p, row[1]] {
+        self.store_for(|| Cow::Owned(Body::of([Atom::of_goal(&goal)])), &[NONE; 3])
+            .is_some_and(|store| self.shown(&store, &goal, visit))
+    }
+
+    /// The same, in what `store_for` gave.
+    pub fn shown(
+        &self,
+        store: &Store,
+        goal: &Fact,
+        mut visit: impl FnMut([Id; 3]) -> bool,
+    ) -> bool {
+        let flow = store.visit(goal, |p, row| match [row[0], p, row[1]] {
             triple if self.view.is_some_and(|view| !view.shows(triple)) || visit(triple) => {
                 ControlFlow::Continue(())
             }

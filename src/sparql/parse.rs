@@ -5,10 +5,11 @@
 //! doubles its time at each level of nesting, so nested calls are disguised as custom functions,
 //! whose arguments it parses once.
 
+use super::plain::{self, Plain};
 use super::survey::{DEEPEST, DISGUISE_NAMESPACE, DISGUISES, MOST_MARKS, Survey, is_mark};
 use crate::error::{Error, Result};
 use spargebra::algebra::Function;
-use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
+use spargebra::{SparqlParser, SparqlSyntaxError, Update};
 use std::borrow::Cow;
 
 /// The most patterns, operators and function calls that one query may run.
@@ -37,12 +38,25 @@ impl<T> Drop for Parsed<T> {
     }
 }
 
-/// A plain query has no use for a base, so that is worked out only for the others.
-pub fn parse_query(text: &str, base: impl FnOnce() -> Option<String>) -> Result<Parsed<Query>> {
-    match super::plain::parse(text) {
-        None => parse(text, base().as_deref(), SparqlParser::parse_query),
-        tree => Ok(Parsed { tree, stack: LEAST_STACK, star: None }),
+pub enum Query<'a> {
+    Plain(Plain<'a>),
+    Tree(Box<Parsed<spargebra::Query>>),
+}
+
+impl Query<'_> {
+    /// Whether its result is triples, and not solutions or a boolean.
+    pub fn makes_graph(&self) -> bool {
+        use spargebra::Query::{Construct, Describe};
+        matches!(self, Self::Tree(parsed) if matches!(parsed.tree, Some(Construct { .. } | Describe { .. })))
     }
+}
+
+/// A plain query has no use for a base, so that is worked out only for the others.
+pub fn parse_query(text: &str, base: impl FnOnce() -> Option<String>) -> Result<Query<'_>> {
+    Ok(match plain::parse(text) {
+        Some(plain) => Query::Plain(plain),
+        None => Query::Tree(Box::new(parse(text, base().as_deref(), SparqlParser::parse_query)?)),
+    })
 }
 
 pub fn parse_update(text: &str, base: Option<&str>) -> Result<Parsed<Update>> {

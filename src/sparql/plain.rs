@@ -1,39 +1,74 @@
 //! The fast path for plain queries: `SELECT` or `ASK` over a few triple patterns. For a point lookup
-//! the library's parser costs more than all the rest. This one declines everything else, valid or
-//! not, for the library to decide, and a property test holds the two equal.
+//! the library's parser, and translating its tree, cost more than all the rest. This parser declines
+//! everything else, valid or not, for the library to decide, and a property test holds the two equal.
 
+use super::operator::{Operator, Patterns};
+use crate::datalog::{Arg, Atom, Body, Var};
 use crate::formats::plain_iri;
+use crate::terms::Terms;
 use crate::terms::vocabulary::RDF;
-use oxrdf::{Literal, NamedNode, Variable};
 use smallvec::SmallVec;
-use spargebra::Query;
-use spargebra::algebra::GraphPattern;
-use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
+use std::borrow::Cow;
 
 const MOST_PATTERNS: usize = 16;
+
+#[derive(Default)]
+pub struct Plain<'a> {
+    /// In the order of the text, so the selected ones come first.
+    pub variables: SmallVec<[&'a str; 4]>,
+    /// How many are selected; `None` for `ASK`.
+    pub selected: Option<usize>,
+    patterns: Vec<[Place<'a>; 3]>,
+    is_distinct: bool,
+    limit: Option<usize>,
+}
+
+#[derive(Clone)]
+enum Place<'a> {
+    Var(Var),
+    Key(Cow<'a, str>),
+}
+
+impl Plain<'_> {
+    pub fn operator(&self, terms: &Terms) -> Operator {
+        let arg = |place: &Place<'_>| match place {
+            Place::Var(var) => Arg::Var(*var),
+            Place::Key(key) => Arg::Const(terms.intern(key)),
+        };
+        let atoms = self.patterns.iter().map(|[s, p, o]| Atom::triple(arg(s), arg(p), arg(o)));
+        let mut operator = Operator::Patterns(Patterns::new(Body::of(atoms)));
+        if let Some(selected) = self.selected.filter(|_| self.is_distinct) {
+            operator = Operator::Distinct(Box::new(operator), (0..selected).collect());
+        }
+        match self.limit {
+            Some(limit) => Operator::Slice(Box::new(operator), 0, limit),
+            None => operator,
+        }
+    }
+}
 
 struct Parser<'a> {
     /// Starts with a token.
     rest: &'a str,
-    prefixes: SmallVec<[(&'a str, &'a str); 8]>,
+    prefixes: SmallVec<[(&'a str, &'a str); 4]>,
+    query: Plain<'a>,
 }
 
-pub fn parse(text: &str) -> Option<Query> {
-    let mut parser = Parser { rest: text, prefixes: SmallVec::new() };
+pub fn parse(text: &str) -> Option<Plain<'_>> {
+    let mut parser = Parser { rest: text, prefixes: SmallVec::new(), query: Plain::default() };
     parser.advance(0);
     while parser.keyword("PREFIX") {
         let (name, local) = parser.name()?;
-        let namespace = parser.bracketed().filter(|_| local.is_empty())?;
-        parser.prefixes.push((name, namespace));
+        let key = parser.bracketed().filter(|_| local.is_empty())?;
+        parser.prefixes.push((name, &key[..key.len() - 1]));
     }
-    let query = if parser.keyword("SELECT") {
-        Query::Select { dataset: None, pattern: parser.select()?, base_iri: None }
+    if parser.keyword("SELECT") {
+        parser.select()?;
     } else {
         parser.keyword("ASK").then_some(())?;
-        let pattern = GraphPattern::Project { inner: parser.group()?, variables: Vec::new() };
-        Query::Ask { dataset: None, pattern, base_iri: None }
-    };
-    parser.rest.is_empty().then_some(query)
+        parser.group()?;
+    }
+    parser.rest.is_empty().then_some(parser.query)
 }
 
 fn is_space(byte: u8) -> bool {
@@ -41,9 +76,13 @@ fn is_space(byte: u8) -> bool {
 }
 
 /// Resolving against a base would take the dot segments out of a path.
-fn absolute(token: &str) -> Option<&str> {
-    plain_iri(token)
-        .filter(|iri| !iri.as_bytes().windows(2).any(|two| matches!(two, b"/." | b":.")))
+fn is_absolute(token: &str) -> bool {
+    // No early exit, so that the loop is vectorised.
+    let has_dots = token
+        .bytes()
+        .zip(&token.as_bytes()[1..])
+        .fold(false, |any, (byte, &next)| any | ((byte == b'/') | (byte == b':')) & (next == b'.'));
+    !has_dots && plain_iri(token).is_some()
 }
 
 impl<'a> Parser<'a> {
@@ -73,13 +112,17 @@ impl<'a> Parser<'a> {
     }
 
     fn keyword(&mut self, keyword: &str) -> bool {
-        self.rest[..self.word_end(0)].eq_ignore_ascii_case(keyword)
+        self.rest.get(..keyword.len()).is_some_and(|word| word.eq_ignore_ascii_case(keyword))
             && self.token(keyword.len()).is_some()
     }
 
-    fn variable(&mut self) -> Option<Variable> {
+    fn variable(&mut self) -> Option<Var> {
         let len = self.rest.starts_with('?').then(|| self.word_end(1)).filter(|&len| len > 1)?;
-        Some(Variable::new_unchecked(&self.token(len)?[1..]))
+        let (name, known) = (&self.token(len)?[1..], &mut self.query.variables);
+        Some(known.iter().position(|other| *other == name).unwrap_or_else(|| {
+            known.push(name);
+            known.len() - 1
+        }))
     }
 
     fn name(&mut self) -> Option<(&'a str, &'a str)> {
@@ -91,39 +134,35 @@ impl<'a> Parser<'a> {
 
     fn bracketed(&mut self) -> Option<&'a str> {
         let len = memchr::memchr(b'>', self.rest.as_bytes())? + 1;
-        absolute(&self.rest[..len]).inspect(|_| _ = self.advance(len))
+        is_absolute(&self.rest[..len]).then(|| self.advance(len))
     }
 
-    fn resource(&mut self) -> Option<NamedNodePattern> {
+    fn resource(&mut self) -> Option<Place<'a>> {
         match self.rest.bytes().next()? {
-            b'?' => self.variable().map(Into::into),
-            b'<' => Some(NamedNode::new_unchecked(self.bracketed()?).into()),
+            b'?' => self.variable().map(Place::Var),
+            b'<' => Some(Place::Key(self.bracketed()?.into())),
             _ => {
                 let (prefix, local) = self.name()?;
-                let namespace = self.prefixes.iter().rfind(|known| known.0 == prefix)?.1;
-                Some(
-                    NamedNode::new_unchecked(absolute(&["<", namespace, local, ">"].concat())?)
-                        .into(),
-                )
+                let start = self.prefixes.iter().rfind(|known| known.0 == prefix)?.1;
+                let key = [start, local, ">"].concat();
+                is_absolute(&key).then(|| Place::Key(key.into()))
             }
         }
     }
 
-    fn object(&mut self) -> Option<TermPattern> {
-        let Some(text) = self.rest.strip_prefix('"') else {
-            return self.resource().map(Into::into);
-        };
+    fn object(&mut self) -> Option<Place<'a>> {
+        let Some(text) = self.rest.strip_prefix('"') else { return self.resource() };
         let len = text.find(['"', '\\', '\n', '\r']).filter(|&len| text[len..].starts_with('"'))?;
-        Some(Literal::new_simple_literal(&self.token(len + 2)?[1..=len]).into())
+        Some(Place::Key(self.token(len + 2)?.into()))
     }
 
-    fn group(&mut self) -> Option<Box<GraphPattern>> {
+    fn group(&mut self) -> Option<()> {
         self.keyword("WHERE");
         self.eat('{').then_some(())?;
-        let (mut patterns, mut subject) = (Vec::new(), TermPattern::from(self.resource()?));
-        while patterns.len() < MOST_PATTERNS {
+        let mut subject = self.resource()?;
+        while self.query.patterns.len() < MOST_PATTERNS {
             let predicate = if self.rest.starts_with("a ") && self.keyword("a") {
-                NamedNode::new_unchecked([RDF, "type"].concat()).into()
+                Place::Key(["<", RDF, "type>"].concat().into())
             } else {
                 self.resource()?
             };
@@ -131,59 +170,71 @@ impl<'a> Parser<'a> {
             let next = if self.eat(';') {
                 Some(subject.clone())
             } else if self.eat('.') && !self.rest.starts_with('}') {
-                Some(self.resource()?.into())
+                Some(self.resource()?)
             } else {
                 None
             };
-            patterns.push(TriplePattern { subject, predicate, object });
-            let Some(next) = next else {
-                return self.eat('}').then(|| Box::new(GraphPattern::Bgp { patterns }));
-            };
+            self.query.patterns.push([subject, predicate, object]);
+            let Some(next) = next else { return self.eat('}').then_some(()) };
             subject = next;
         }
         None
     }
 
-    fn select(&mut self) -> Option<GraphPattern> {
-        let (is_distinct, is_star) = (self.keyword("DISTINCT"), self.eat('*'));
-        let mut variables = Vec::new();
-        while !is_star && (variables.is_empty() || self.rest.starts_with('?')) {
-            let variable = self.variable()?;
-            (!variables.contains(&variable) && variables.len() < 3 * MOST_PATTERNS).then_some(())?;
-            variables.push(variable);
+    fn select(&mut self) -> Option<()> {
+        self.query.is_distinct = self.keyword("DISTINCT");
+        let (is_star, mut listed) = (self.eat('*'), 0);
+        while !is_star && (listed == 0 || self.rest.starts_with('?')) {
+            (self.variable()? == listed && listed < 3 * MOST_PATTERNS).then_some(())?;
+            listed += 1;
         }
-        let inner = self.group()?;
-        if is_star {
-            inner.on_in_scope_variable(|variable| {
-                variables.extend((!variables.contains(variable)).then(|| variable.clone()))
-            });
-        }
-        let mut pattern = GraphPattern::Project { inner, variables };
-        if is_distinct {
-            pattern = GraphPattern::Distinct { inner: Box::new(pattern) };
-        }
+        self.group()?;
+        self.query.selected = Some(if is_star { self.query.variables.len() } else { listed });
         if self.keyword("LIMIT") {
-            let length = Some(self.token(self.word_end(0))?.parse().ok()?);
-            pattern = GraphPattern::Slice { inner: Box::new(pattern), start: 0, length };
+            self.query.limit = Some(self.token(self.word_end(0))?.parse().ok()?);
         }
-        Some(pattern)
+        Some(())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::terms::Parts;
+    use oxrdf::Variable;
+    use spargebra::Query;
+    use spargebra::algebra::GraphPattern;
+    use spargebra::term::{TermPattern, TriplePattern};
 
-    /// The variables of `SELECT *` are in the order of the text here, and sorted by the library.
-    fn words(query: &Query) -> (Vec<String>, String) {
-        let (Query::Select { pattern, .. } | Query::Ask { pattern, .. }) = query else {
-            panic!("{query}")
+    /// The library's tree for the same query. It sorts the variables of `*` by name.
+    fn tree(query: &Plain<'_>, is_star: bool) -> GraphPattern {
+        let term = |place: &Place<'_>| match place {
+            Place::Var(var) => TermPattern::from(Variable::new_unchecked(query.variables[*var])),
+            Place::Key(key) => Parts::of(key).to_term().into_owned().into(),
         };
-        let text = pattern.to_string();
-        let (head, body) = text.split_once("WHERE").expect("a projection");
-        let mut head: Vec<String> = head.split_whitespace().map(String::from).collect();
-        head.sort();
-        (head, body.into())
+        let patterns = query.patterns.iter().map(|[s, p, o]| {
+            let predicate = match term(p) {
+                TermPattern::Variable(variable) => variable.into(),
+                TermPattern::NamedNode(iri) => iri.into(),
+                other => panic!("{other} is a predicate"),
+            };
+            TriplePattern { subject: term(s), predicate, object: term(o) }
+        });
+        let mut names = query.variables[..query.selected.unwrap_or(query.variables.len())].to_vec();
+        if is_star {
+            names.sort_unstable();
+        }
+        let mut tree = GraphPattern::Project {
+            inner: Box::new(GraphPattern::Bgp { patterns: patterns.collect() }),
+            variables: names.into_iter().map(Variable::new_unchecked).collect(),
+        };
+        if query.is_distinct {
+            tree = GraphPattern::Distinct { inner: Box::new(tree) };
+        }
+        match query.limit {
+            None => tree,
+            length => GraphPattern::Slice { inner: Box::new(tree), start: 0, length },
+        }
     }
 
     #[test]
@@ -212,10 +263,12 @@ mod tests {
                 spargebra::SparqlParser::new().with_base_iri("http://b.org/c/d").expect("an IRI");
             let theirs =
                 library.parse_query(&text).unwrap_or_else(|error| panic!("{text}: {error}"));
-            let is_ask = matches!(theirs, Query::Ask { .. });
-            assert_eq!(matches!(ours, Query::Ask { .. }), is_ask);
-            assert_eq!(words(&ours).1, words(&theirs).1, "{text}");
-            assert!(is_ask || words(&ours).0 == words(&theirs).0, "{text}");
+            let (Query::Select { pattern, .. } | Query::Ask { pattern, .. }) = &theirs else {
+                panic!("{text}")
+            };
+            assert_eq!(ours.selected.is_none(), matches!(theirs, Query::Ask { .. }), "{text}");
+            let is_star = ours.selected.is_none() || round % 4 == 1;
+            assert_eq!(tree(&ours, is_star), *pattern, "{text}");
             accepted += 1;
         }
         assert!(accepted > 2000, "{accepted}");

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::formats::{Escaping, Format, RdfWriter, push_json_string};
 use crate::terms::{Parts, Prefixes};
 use oxrdf::Variable;
+use smallvec::SmallVec;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
 use std::io::Write;
 
@@ -22,7 +23,7 @@ enum Stage<W: Write> {
     /// With each variable's name as the start of a JSON member.
     Json {
         out: W,
-        names: Vec<String>,
+        names: SmallVec<[String; 2]>,
         pending: String,
         is_first: bool,
     },
@@ -68,17 +69,15 @@ impl<W: Write> Output for ResultWriter<W> {
         self.0 = match self.begin()? {
             (out, QueryResultsFormat::Json) => {
                 // The syntax of a variable leaves nothing to escape.
-                let quoted: Vec<String> = names.iter().map(|name| format!("\"{name}\"")).collect();
-                let pending = format!(
-                    r#"{{"head":{{"vars":[{}]}},"results":{{"bindings":["#,
-                    quoted.join(",")
-                );
-                Stage::Json {
-                    out,
-                    names: quoted.into_iter().map(|name| name + r#":{"type":""#).collect(),
-                    pending,
-                    is_first: true,
+                let mut pending = String::with_capacity(256);
+                pending.push_str(r#"{"head":{"vars":["#);
+                for (place, name) in names.iter().enumerate() {
+                    pending.extend([if place == 0 { "\"" } else { ",\"" }, name, "\""]);
                 }
+                pending.push_str(r#"]},"results":{"bindings":["#);
+                let names =
+                    names.iter().map(|name| ["\"", name, r#"":{"type":""#].concat()).collect();
+                Stage::Json { out, names, pending, is_first: true }
             }
             (out, format) => {
                 let variables: Vec<Variable> =

@@ -193,6 +193,17 @@ impl Run<'_> {
     }
 
     fn patterns(&self, patterns: &Patterns, row: &[Id], mut sink: Sink<'_>) -> bool {
+        let Some(store) = self.graph.store_for(|| Cow::Borrowed(&patterns.body), row) else {
+            return false;
+        };
+        // One pattern has no order to choose, and a plan would cost more than a point lookup.
+        if let ([atom], []) = (&patterns.body.atoms[..], &patterns.body.conditions[..]) {
+            let (goal, mut found) = (atom.fact(row), Solution::from_slice(row));
+            return self.graph.shown(&store, &goal, |[s, p, o]| {
+                atom.vars().for_each(|var| found[var] = row[var]);
+                self.query.meter.spend(1) && (!atom.unify(p, &[s, o], &mut found) || sink(&found))
+            });
+        }
         let bound = || patterns.vars.iter().copied().filter(|&var| row[var] != NONE);
         let known = patterns
             .plans
@@ -210,9 +221,6 @@ impl Run<'_> {
             patterns.plans.borrow_mut().push((bound().collect(), plan.clone()));
             plan
         });
-        let Some(store) = self.graph.store_for(|| Cow::Borrowed(&patterns.body), row) else {
-            return false;
-        };
         let sources = Sources { view: self.graph.view, ..Sources::of(&store) };
         let join =
             Join { sources, terms: self.query.terms, meter: self.query.meter, host: Some(self) };

@@ -5,34 +5,42 @@ use super::dictionary::Dictionary;
 use super::id::{self, Id};
 use super::key::{self, Parts};
 use parking_lot::RwLock;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Any thread may add terms. They get the ids that the dictionary would give them next, so a
 /// writer keeps them with [`Terms::dictionary_mut`], and a reader just drops them.
 pub struct Terms {
     dictionary: Dictionary,
+    /// Made on first use, which most reads never come to.
+    added: OnceLock<Box<Added>>,
+}
+
+#[derive(Default)]
+struct Added {
     keys: boxcar::Vec<Box<str>>,
     ids: RwLock<Map<Box<str>, Id>>,
-    added_bytes: AtomicUsize,
+    bytes: AtomicUsize,
 }
 
 impl Terms {
     pub fn new(dictionary: Dictionary) -> Self {
-        Self {
-            dictionary,
-            keys: boxcar::Vec::new(),
-            ids: RwLock::default(),
-            added_bytes: AtomicUsize::new(0),
-        }
+        Self { dictionary, added: OnceLock::new() }
+    }
+
+    fn added(&self) -> &Added {
+        self.added.get_or_init(Box::default)
     }
 
     #[cfg(feature = "cluster")]
     pub fn len(&self) -> usize {
-        self.dictionary.len() + self.keys.count()
+        self.dictionary.len() + self.added().keys.count()
     }
 
     pub fn key(&self, id: Id) -> &str {
-        self.dictionary.key(id).unwrap_or_else(|| &self.keys[id::index(id) - self.dictionary.len()])
+        self.dictionary
+            .key(id)
+            .unwrap_or_else(|| &self.added().keys[id::index(id) - self.dictionary.len()])
     }
 
     pub fn parts(&self, id: Id) -> Parts<'_> {
@@ -44,28 +52,29 @@ impl Terms {
     }
 
     pub fn find(&self, key: &str) -> Option<Id> {
-        self.dictionary.find(key).or_else(|| self.ids.read().get(key).copied())
+        self.dictionary.find(key).or_else(|| self.added.get()?.ids.read().get(key).copied())
     }
 
     pub fn intern(&self, key: &str) -> Id {
         self.find(key).unwrap_or_else(|| {
-            *self.ids.write().entry(key.into()).or_insert_with(|| {
-                self.added_bytes.fetch_add(2 * key.len() + 64, Relaxed);
-                id::new(self.dictionary.len() + self.keys.push(key.into()), key)
+            let added = self.added();
+            *added.ids.write().entry(key.into()).or_insert_with(|| {
+                added.bytes.fetch_add(2 * key.len() + 64, Relaxed);
+                id::new(self.dictionary.len() + added.keys.push(key.into()), key)
             })
         })
     }
 
     /// About how much memory the added terms take.
     pub fn added_bytes(&self) -> usize {
-        self.added_bytes.load(Relaxed)
+        self.added.get().map_or(0, |added| added.bytes.load(Relaxed))
     }
 
     /// The dictionary, with the added terms moved into it. Only for the writer.
     pub fn dictionary_mut(&mut self) -> &mut Dictionary {
-        if !self.keys.is_empty() {
-            self.ids.get_mut().clear();
-            for key in std::mem::take(&mut self.keys) {
+        if let Some(added) = self.added.get_mut().filter(|added| !added.keys.is_empty()) {
+            added.ids.get_mut().clear();
+            for key in std::mem::take(&mut added.keys) {
                 self.dictionary.intern(&key);
             }
         }

@@ -9,6 +9,7 @@ mod changes;
 #[cfg(feature = "cluster")]
 mod cluster;
 mod command_line;
+mod connections;
 mod deletion;
 mod durability;
 mod explain;
