@@ -70,6 +70,28 @@ impl<'a> Adjacency<'a> {
         places.len()
     }
 
+    /// The nodes that `starts` lead to, each after its successors unless they share a cycle.
+    pub fn postorder(&mut self, starts: impl IntoIterator<Item = u32>) -> Vec<u32> {
+        let (mut order, mut path) = (Vec::new(), Vec::new());
+        self.unmark_all();
+        for start in starts {
+            if self.mark(start) {
+                path.push((start, self.successors(start)));
+            }
+            while let Some((node, places)) = path.last_mut() {
+                let Some(next) = places.next().map(|place| self.targets[place]) else {
+                    order.push(*node);
+                    path.pop();
+                    continue;
+                };
+                if self.mark(next) {
+                    path.push((next, self.successors(next)));
+                }
+            }
+        }
+        order
+    }
+
     pub fn unmark_all(&mut self) {
         self.stamp += 1;
     }

@@ -146,6 +146,11 @@ impl Sink<'_> {
         pile.rows.pairs.len() < pile.mark || pile.relieve(sieve, budget)
     }
 
+    /// For rows that are distinct, and that the caller has held against the budget.
+    pub fn append(&mut self, relation: Id, rows: Vec<u64>) {
+        self.pile(relation).rows.append(Rows::of_pairs(rows));
+    }
+
     fn push_wide(&mut self, head: &Atom, row: &[Id]) -> bool {
         let (sieve, budget, fact) = (self.sieve, self.budget, head.fact(row));
         let pile = self.pile(fact.relation);

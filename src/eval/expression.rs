@@ -47,6 +47,14 @@ impl<'a> Scope<'a> {
 
     /// Whether a filter passes.
     pub fn holds(&self, expr: &Expr) -> bool {
+        // The commonest filter in rules, which resources settle by their ids.
+        if let Expr::Call(Op::NotEqual, operands) = expr
+            && let [Expr::Arg(a), Expr::Arg(b)] = operands[..]
+            && let [a, b] = [a, b].map(|arg| arg.value(self.row))
+            && [a, b].iter().all(|&id| id != NONE && id::is_iri(id))
+        {
+            return a != b;
+        }
         self.truth(expr) == Some(true)
     }
 

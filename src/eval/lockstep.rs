@@ -7,7 +7,7 @@ use super::adjacency::Adjacency;
 use super::derive::Sink;
 use super::{Meter, Sources};
 use crate::compile::Lockstep;
-use crate::store::{Order, Tree, first, pair, second};
+use crate::store::{Order, Tree, first, pair, second, sort_unique};
 use crate::terms::Map;
 use crate::terms::id::{self, Id};
 use smallvec::SmallVec;
@@ -28,34 +28,79 @@ pub struct Walk<'a> {
 struct Pairs {
     /// For a left node and a block of 64 right nodes, a bit for each. Siblings have adjacent numbers.
     seen: Map<u64, u64>,
-    /// For each left node, the right ones that the search has yet to go on from.
-    unwalked: Vec<SmallVec<[u32; 4]>>,
-    /// The left nodes that have some.
+    /// By left node.
+    partners: Vec<Partners>,
+    /// Has the left nodes that have partners to go on from.
     queue: VecDeque<u32>,
+}
+
+/// The right nodes of one left node's new pairs, the seeds first.
+#[derive(Clone, Default)]
+struct Partners {
+    nodes: SmallVec<[u32; 12]>,
+    seeds: usize,
+    /// How many the search has gone on from.
+    walked: usize,
+    is_queued: bool,
 }
 
 impl Pairs {
     /// Notes those of a block's right nodes that are given, and returns the ones that are new to `left`.
     fn see(&mut self, left: u32, (block, bits): (u32, u64)) -> impl Iterator<Item = u32> + use<> {
         let seen = self.seen.entry(pair(left, block)).or_default();
-        let mut new = bits & !std::mem::replace(seen, *seen | bits);
-        std::iter::from_fn(move || {
-            let bit = (new != 0).then(|| new.trailing_zeros())?;
-            new &= new - 1;
-            Some(block * 64 + bit)
-        })
+        ones(block, bits & !std::mem::replace(seen, *seen | bits))
     }
 
-    fn go_on_from(&mut self, left: u32, right: u32) {
-        if self.unwalked.len() <= left as usize {
-            self.unwalked.resize(2 * left as usize + 1, SmallVec::new());
+    fn enqueue(&mut self, left: u32) -> &mut Partners {
+        if self.partners.len() <= left as usize {
+            self.partners.resize_with(left as usize + 1, Partners::default);
         }
-        let unwalked = &mut self.unwalked[left as usize];
-        if unwalked.is_empty() {
+        let partners = &mut self.partners[left as usize];
+        if !std::mem::replace(&mut partners.is_queued, true) {
             self.queue.push_back(left);
         }
-        unwalked.push(right);
+        partners
     }
+
+    /// All but the seeds, in order. Ranking the nodes once is cheaper than sorting the pairs.
+    fn into_rows(self, [left, right]: [&[Id]; 2], count: usize) -> Vec<u64> {
+        let by_id = |ids: &[Id]| {
+            let mut nodes = ids.iter().zip(0..).map(|(&id, node)| pair(id, node)).collect();
+            sort_unique(&mut nodes);
+            nodes
+        };
+        let (rights, mut ranks) = (by_id(right), vec![0; right.len()]);
+        rights.iter().zip(0..).for_each(|(&node, rank)| ranks[second(node) as usize] = rank);
+        let lefts = if std::ptr::eq(left, right) { &rights } else { &by_id(left) };
+        let (mut rows, mut set) = (Vec::with_capacity(count), vec![0; right.len().div_ceil(64)]);
+        for &node in lefts {
+            let Some(partners) = self.partners.get(second(node) as usize) else { continue };
+            let (found, start) = (&partners.nodes[partners.seeds..], rows.len());
+            if found.len() < set.len() {
+                rows.extend(found.iter().map(|&y| pair(first(node), right[y as usize])));
+                rows[start..].sort_unstable();
+                continue;
+            }
+            for rank in found.iter().map(|&y| ranks[y as usize]) {
+                set[rank / 64] |= 1 << (rank % 64);
+            }
+            for (bits, block) in set.iter_mut().zip(0..) {
+                let ids =
+                    ones(block, std::mem::take(bits)).map(|rank| first(rights[rank as usize]));
+                ids.for_each(|y| rows.push(pair(first(node), y)));
+            }
+        }
+        rows
+    }
+}
+
+/// The numbers that a block's bits stand for.
+fn ones(block: u32, mut bits: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let bit = (bits != 0).then(|| bits.trailing_zeros())?;
+        bits &= bits - 1;
+        Some(block * 64 + bit)
+    })
 }
 
 /// The block of nodes that all lie in one, with their bits.
@@ -84,10 +129,12 @@ impl<'a> Walk<'a> {
 
     /// Paths meet, so threads that shared the seeds would repeat each other's work.
     pub(super) fn run(&self, meter: &Meter<'_>, sink: &mut Sink<'_>) -> bool {
-        meter.share(0..1, |_| self.search(meter, sink))
+        meter.share(0..1, |_| {
+            self.search(meter).map(|rows| sink.append(self.relation, rows)).is_some()
+        })
     }
 
-    fn search(&self, meter: &Meter<'_>, sink: &mut Sink<'_>) -> bool {
+    fn search(&self, meter: &Meter<'_>) -> Option<Vec<u64>> {
         // Mostly both ends walk one graph, which is then read once.
         let mut graphs = self.edges.map(Adjacency::new);
         let (left, right) = (0, usize::from(!std::ptr::eq(self.edges[0], self.edges[1])));
@@ -96,42 +143,47 @@ impl<'a> Walk<'a> {
         pairs.seen.reserve(2 * self.seeds.len());
         for &seed in self.seeds.iter().filter(|&&seed| !is_hidden(seed)) {
             let (a, b) = (graphs[left].number(first(seed)), graphs[right].number(second(seed)));
-            pairs.see(a, block(&[b])).for_each(|b| pairs.go_on_from(a, b));
+            pairs.see(a, block(&[b])).for_each(|b| pairs.enqueue(a).nodes.push(b));
         }
+        // With parents before children, a node off every cycle has all its partners at its one turn.
+        // Finding that order may read the whole graph, which a few seeds must not cost.
+        if self.seeds.len() * 4 >= self.edges[0].len() {
+            let starts = std::mem::take(&mut pairs.queue);
+            pairs.partners.iter_mut().for_each(|partners| partners.is_queued = false);
+            graphs[left].postorder(starts).into_iter().rev().for_each(|a| _ = pairs.enqueue(a));
+        }
+        pairs.partners.iter_mut().for_each(|partners| partners.seeds = partners.nodes.len());
         let (mut known, has_old) = (self.known.cursor(), self.known.len() > self.seeds.len());
-        let (mut reached, mut blocks) = (Vec::new(), Vec::new());
+        let (mut reached, mut blocks, mut count) = (Vec::new(), Vec::new(), 0);
         while let Some(a) = pairs.queue.pop_front() {
-            let walked = std::mem::take(&mut pairs.unwalked[a as usize]);
+            let Partners { nodes, walked, is_queued, .. } = &mut pairs.partners[a as usize];
+            *is_queued = false;
+            let unwalked = &nodes[std::mem::replace(walked, nodes.len())..];
             let places = graphs[left].successors(a);
-            if places.is_empty() {
+            if places.is_empty() || unwalked.is_empty() {
                 continue;
             }
             graphs[right].unmark_all();
             reached.clear();
             let links: usize =
-                walked.iter().map(|&b| graphs[right].mark_successors(b, &mut reached)).sum();
+                unwalked.iter().map(|&b| graphs[right].mark_successors(b, &mut reached)).sum();
             blocks.clear();
             blocks.extend(reached.chunk_by(|y, next| y / 64 == next / 64).map(block));
             for &x in &graphs[left].targets[places] {
                 for &block in &blocks {
                     for y in pairs.see(x, block) {
                         let row = pair(graphs[left].ids[x as usize], graphs[right].ids[y as usize]);
-                        if is_hidden(row) || has_old && known.contains(&row) {
-                            continue;
-                        } else if !sink.push(self.relation, row) {
-                            return false;
+                        if !(is_hidden(row) || has_old && known.contains(&row)) {
+                            pairs.enqueue(x).nodes.push(y);
+                            count += 1;
                         }
-                        pairs.go_on_from(x, y);
                     }
                 }
-                if !meter.spend(1 + reached.len() / 8) {
-                    return false;
-                }
+                meter.budget.check_facts(count).ok()?;
+                meter.spend(1 + reached.len() / 8).then_some(())?;
             }
-            if !meter.spend(links / 8) {
-                return false;
-            }
+            meter.spend(links / 8).then_some(())?;
         }
-        true
+        Some(pairs.into_rows([&graphs[left].ids, &graphs[right].ids], count))
     }
 }
