@@ -8,6 +8,7 @@ mod delete;
 mod delta;
 mod derive;
 mod engine;
+mod entrances;
 mod expression;
 mod fold;
 mod functions;

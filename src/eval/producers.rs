@@ -64,9 +64,9 @@ impl Producers {
             List::new(clauses.filter_map(|clause| Producer::new(clause, node, run)).collect())
         });
         if std::mem::replace(&mut list.wave, self.wave) != self.wave {
-            let axioms = |place: u32| list.producers[place as usize].axioms.iter();
+            let axioms = |place: u32| list.producers[place as usize].axioms();
             Arc::make_mut(&mut list.order)
-                .retain(|place| axioms(*place).all(|axiom| run.store.contains(&axiom.1)));
+                .retain(|place| axioms(*place).all(|axiom| run.store.contains(axiom)));
         }
         list.requests += 1;
         if list.requests == WORTH_SPECIALISING {
@@ -136,6 +136,28 @@ impl Producer {
             plan: None,
         };
         producer.may_fire(clause, &run.store).then_some(producer)
+    }
+
+    /// The node's producers, each clause specialised into at most `room`.
+    pub fn all(node: Node, room: usize, run: &Maintenance<'_>) -> Vec<Self> {
+        let (clauses, mut all) = (run.engine.program.producers(node.relation), Vec::new());
+        for producer in clauses.filter_map(|clause| Self::new(clause, node, run)) {
+            producer.specialise(room, run, &mut all);
+        }
+        all
+    }
+
+    pub fn axioms(&self) -> impl Iterator<Item = &Fact> {
+        self.axioms.iter().map(|axiom| &axiom.1)
+    }
+
+    /// The one atom that no axiom matches, if any match of it is enough.
+    pub fn last_atom<'a>(&self, run: &Maintenance<'a>) -> Option<&'a Atom> {
+        let body = &run.engine.program.clauses[self.clause].body;
+        let is_plain = self.axioms.len() + 1 == body.atoms.len()
+            && body.conditions.is_empty()
+            && run.sources(self.clause, &run.store).view.is_none();
+        body.atoms.get((0..).find(|&place| self.is_open(place))?).filter(|_| is_plain)
     }
 
     /// Given the head, the pattern whose every match completes a proof, if there is one.

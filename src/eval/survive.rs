@@ -4,16 +4,18 @@
 //! proof is certain, so the fact never starts a wave of deletions. A search that fails or gives up
 //! costs only time: the fact is deleted, and rederived if it still follows.
 
+use super::entrances::{self, CROWD};
 use super::maintain::Maintenance;
 use super::producers::{Order, Producer, Producers};
 use super::{Join, Meter};
 use crate::compile::{Clause, Shape};
 use crate::error::Result;
-use crate::store::{Fact, Facts};
-use crate::terms::Id;
-use crate::terms::Map;
+use crate::store::{Fact, Facts, first, flipped, pair, second, sort_unique};
+use crate::terms::vocabulary::TYPE;
+use crate::terms::{Id, Map};
 use crate::threads::BIG;
 use smallvec::SmallVec;
+use std::cmp::Reverse;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -82,8 +84,9 @@ impl Survivors {
             .into_relations()
             .into_iter()
             .partition(|(id, rows)| rows.len() < BLOCK || Producers::may_exist(*id, run));
-        let found =
-            self.judge(run, derived.into_iter().collect(), |search, fact| search.verdict(fact))?;
+        let mut derived: Facts = derived.into_iter().collect();
+        self.clear_crowds(run, &mut derived.rows(TYPE).pairs);
+        let found = self.judge(run, derived, |search, fact| search.verdict(fact, 0))?;
         Ok(found.map(|[_, unproved, mut barren]| {
             self.hopeful.append(unproved.clone());
             barren.append(unproved);
@@ -102,6 +105,33 @@ impl Survivors {
         Ok(found.map(|[proved, ..]| proved))
     }
 
+    /// Drops those of the `rdf:type` rows that can be proved a class at a time.
+    fn clear_crowds(&mut self, run: &Maintenance<'_>, rows: &mut Vec<u64>) {
+        if rows.len() < CROWD {
+            return;
+        }
+        sort_unique(rows);
+        let by_class = flipped(rows);
+        let mut classes: Vec<_> = by_class.chunk_by(|a, b| first(*a) == first(*b)).collect();
+        classes.sort_by_key(|members| Reverse(members.len()));
+        let next = AtomicUsize::new(0);
+        let shares = self.on_threads(run, rows.len() * 2, |search| {
+            let mut left = Vec::new();
+            while let Some(rows) = classes.get(next.fetch_add(1, Relaxed)) {
+                let (class, mut members) = (first(rows[0]), Vec::new());
+                members.extend(rows.iter().copied().map(second));
+                if members.len() >= CROWD {
+                    let is_proved = |axiom: &Fact| search.verdict(axiom, 1) == Verdict::Proved;
+                    entrances::clear(class, &mut members, run, is_proved);
+                }
+                left.extend(members.into_iter().map(|member| pair(member, class)));
+            }
+            left
+        });
+        *rows = shares.concat();
+        sort_unique(rows);
+    }
+
     /// The facts by verdict.
     fn judge(
         &mut self,
@@ -113,44 +143,41 @@ impl Survivors {
         for (relation, rows) in facts.into_relations() {
             listed.extend(rows.iter().map(|row| Fact { relation, row }));
         }
-        let facts = listed;
+        let (facts, next) = (listed, AtomicUsize::new(0));
         // A check costs far more than a row of a join does.
-        let rows = facts.len() * 16;
-        let threads = if rows >= BIG { run.cx.threads.count() } else { 1 };
-        self.memos.resize_with(self.memos.len().max(threads), Memo::default);
-        let (next, rows_left) = (AtomicUsize::new(0), &self.rows_left);
-        let shares =
-            run.cx.threads.map(rows, self.memos.iter_mut().take(threads).collect(), |memo| {
-                memo.producers.next_wave();
-                memo.verdicts.reserve(facts.len() / threads);
-                let meter = Meter::new(run.cx.budget);
-                let mut search = Search {
-                    run,
-                    memo,
-                    meter: &meter,
-                    unproved: Vec::new(),
-                    is_all_asserted: Map::default(),
-                    rows_left,
-                };
-                let mut kept: [Facts; 3] = Default::default();
-                while let Some(block) = facts.chunks(BLOCK).nth(next.fetch_add(1, Relaxed)) {
-                    let spent = meter.spent();
-                    block
-                        .iter()
-                        .for_each(|fact| kept[verdict(&mut search, fact) as usize].push(fact));
-                    rows_left
-                        .fetch_update(Relaxed, Relaxed, |left| {
-                            left.checked_sub(meter.spent() - spent)
-                        })
-                        .ok()?;
-                }
-                Some(kept)
-            });
+        let shares = self.on_threads(run, facts.len() * 16, |search| {
+            search.memo.verdicts.reserve(facts.len() / run.cx.threads.count());
+            let mut kept: [Facts; 3] = Default::default();
+            while let Some(block) = facts.chunks(BLOCK).nth(next.fetch_add(1, Relaxed)) {
+                let before = search.meter.spent();
+                block.iter().for_each(|fact| kept[verdict(search, fact) as usize].push(fact));
+                let pay = |left: usize| left.checked_sub(search.meter.spent() - before);
+                search.rows_left.fetch_update(Relaxed, Relaxed, pay).ok()?;
+            }
+            Some(kept)
+        });
         run.cx.budget.outcome()?;
         Ok(shares.into_iter().try_fold(<[Facts; 3]>::default(), |mut all, share| {
             all.iter_mut().zip(share?).for_each(|(all, share)| all.append(share));
             Some(all)
         }))
+    }
+
+    /// Runs `work` once, or on each thread if it stands for many rows.
+    fn on_threads<R: Send>(
+        &mut self,
+        run: &Maintenance<'_>,
+        rows: usize,
+        work: impl Fn(&mut Search<'_>) -> R + Sync,
+    ) -> Vec<R> {
+        let threads = if rows >= BIG { run.cx.threads.count() } else { 1 };
+        self.memos.resize_with(self.memos.len().max(threads), Memo::default);
+        let rows_left = &self.rows_left;
+        run.cx.threads.map(rows, self.memos.iter_mut().take(threads).collect(), |memo| {
+            memo.producers.next_wave();
+            let (meter, is_all_asserted) = (&Meter::new(run.cx.budget), Map::default());
+            work(&mut Search { run, memo, meter, unproved: Vec::new(), is_all_asserted, rows_left })
+        })
     }
 }
 
@@ -165,9 +192,9 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn verdict(&mut self, fact: &Fact) -> Verdict {
+    fn verdict(&mut self, fact: &Fact, depth: usize) -> Verdict {
         self.meter.allow(MOST_ROWS);
-        let verdict = self.prove(fact, 0);
+        let verdict = self.prove(fact, depth);
         // They may have failed only because this fact was still open, or for want of rows.
         if verdict == Verdict::Proved || self.meter.is_over_allowance() {
             self.unproved.iter().for_each(|fact| _ = self.memo.verdicts.remove(fact));

@@ -20,5 +20,5 @@ pub use relation::{Order, Relation};
 pub use rows::{Fact, Facts, Row, Rows};
 // Rows of two columns are packed pairs.
 pub use crate::terms::id::{first, flip, pair, second};
-pub use sort::sort_unique;
+pub use sort::{flipped, sort_unique};
 pub use tree::Tree;

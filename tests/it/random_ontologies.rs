@@ -297,7 +297,7 @@ fn deleting_from_crowds_equals_loading_what_is_left() {
         let crowd = |triples: &Triples| -> Triples {
             let copy =
                 |n| move |name: String| name.replace(individual, &format!("{individual}{n}-"));
-            (0..16)
+            (0..if seed % 2 == 0 { 16 } else { 64 })
                 .flat_map(|n| triples.iter().map(move |triple| triple.clone().map(copy(n))))
                 .collect()
         };
