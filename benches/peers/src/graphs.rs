@@ -1,6 +1,6 @@
 //! Recursive programs over graphs, against Ascent.
 
-use crate::{load, read, repeated, report, time};
+use crate::{in_turns, load, read, report, time};
 use ascent::ascent;
 use ponens::{Options, RuleSet};
 
@@ -63,16 +63,19 @@ pub fn ascent_closure(edges: &Edges) -> (Edges, f64) {
 }
 
 /// Both sides are timed from their numbered input to their closure.
-fn race(what: &str, target: f64, rules: &str, input: &str, ascent: impl FnMut() -> (usize, f64)) {
-    let (ours, theirs) = (
-        repeated(5, || {
-            let report = load(Options::new().ruleset(RuleSet::None), rules, input).1;
-            (report.inferred.expect("a closure").added, report.reasoning.as_secs_f64())
-        }),
-        repeated(3, ascent),
-    );
-    assert_eq!(ours.0, theirs.0, "{what}");
-    report(&format!("{what} ({} facts)", ours.0), ours.1, "Ascent", theirs.1, Some(target));
+fn race(
+    what: &str,
+    target: f64,
+    rules: &str,
+    input: &str,
+    mut ascent: impl FnMut() -> (usize, f64),
+) {
+    let mut ponens = || {
+        let report = load(Options::new().ruleset(RuleSet::None), rules, input).1;
+        (report.inferred.expect("a closure").added, report.reasoning.as_secs_f64())
+    };
+    let (size, [ours, theirs]) = in_turns([&mut ponens, &mut ascent]);
+    report(&format!("{what} ({size} facts)"), ours, "Ascent", theirs, Some(target));
 }
 
 pub fn compare(shared: &str) {

@@ -44,12 +44,16 @@ fn median(times: impl IntoIterator<Item = f64>) -> f64 {
     times[times.len() / 2]
 }
 
-/// The result of a run that gives it with its seconds, and the median of those.
-fn repeated<T: PartialEq>(runs: usize, run: impl FnMut() -> (T, f64)) -> (T, f64) {
-    let (mut results, times): (Vec<T>, Vec<f64>) = std::iter::repeat_with(run).take(runs).unzip();
-    results.dedup();
-    assert_eq!(results.len(), 1, "the runs differ");
-    (results.remove(0), median(times))
+/// The median seconds of runs that each give a size and their seconds. They take turns, five times and
+/// for a second at least, since the machine's speed drifts.
+fn in_turns<const N: usize>(mut runs: [&mut dyn FnMut() -> (usize, f64); N]) -> (usize, [f64; N]) {
+    let (started, mut turns) = (Instant::now(), Vec::new());
+    while turns.len() < 5 || started.elapsed().as_secs() < 1 {
+        turns.push(runs.each_mut().map(|run| run()));
+    }
+    let size = turns[0][0].0;
+    assert!(turns.iter().flatten().all(|run| run.0 == size), "the sizes differ: {turns:?}");
+    (size, std::array::from_fn(|side| median(turns.iter().map(|turn| turn[side].1))))
 }
 
 /// Prints how many times as fast Ponens is, beside how many it should be.

@@ -1,7 +1,7 @@
 //! The six rules of `rhodf` on LUBM(10). Each peer has a relation for each part of the schema, and
 //! may assume that data never adds to the schema; Ponens assumes nothing.
 
-use crate::{load, median, repeated, report, time};
+use crate::{in_turns, load, median, report, time};
 use ascent::ascent;
 use datafrog::{Iteration, Relation};
 use differential_dataflow::input::InputSession;
@@ -208,24 +208,19 @@ fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize,
 
 pub fn compare(lubm: &Lubm) {
     let rhodf = || load(Options::new().ruleset(RuleSet::RhoDf), "", &lubm.text);
-    let total =
-        |report: &ponens::Report| report.asserted.added + report.inferred.expect("a closure").added;
-    let ours = repeated(5, || {
-        Some(rhodf().1)
-            .map(|report| (total(&report), report.reasoning.as_secs_f64()))
-            .unwrap_or_default()
-    });
-    let peers = [
-        (
-            "Ascent",
-            4.0,
-            repeated(3, || Some(ascent(lubm)).map(|run| (run.0.0, run.1)).unwrap_or_default()),
-        ),
-        ("datafrog", 0.8, repeated(5, || datafrog(lubm))),
-    ];
-    for (peer, target, theirs) in peers {
-        assert_eq!(ours.0, theirs.0, "{peer}");
-        report("rhodf on LUBM(10), reasoning alone", ours.1, peer, theirs.1, Some(target));
+    let mut ponens = || {
+        let report = rhodf().1;
+        let size = report.asserted.added + report.inferred.expect("a closure").added;
+        (size, report.reasoning.as_secs_f64())
+    };
+    let mut by_ascent = || {
+        let ((size, _), seconds) = ascent(lubm);
+        (size, seconds)
+    };
+    let (_, [ours, ascent, datafrog]) =
+        in_turns([&mut ponens, &mut by_ascent, &mut || datafrog(lubm)]);
+    for (peer, theirs, target) in [("Ascent", ascent, 4.0), ("datafrog", datafrog, 0.8)] {
+        report("rhodf on LUBM(10), reasoning alone", ours, peer, theirs, Some(target));
     }
 
     let mut random = fastrand::Rng::with_seed(1);
