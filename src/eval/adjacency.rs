@@ -70,8 +70,8 @@ impl<'a> Adjacency<'a> {
         places.len()
     }
 
-    /// The nodes that `starts` lead to, each after its successors unless they share a cycle.
-    pub fn postorder(&mut self, starts: impl IntoIterator<Item = u32>) -> Vec<u32> {
+    /// The nodes that `starts` lead to, each before its successors unless they share a cycle.
+    pub fn parents_first(&mut self, starts: impl IntoIterator<Item = u32>) -> Vec<u32> {
         let (mut order, mut path) = (Vec::new(), Vec::new());
         self.unmark_all();
         for start in starts {
@@ -89,6 +89,7 @@ impl<'a> Adjacency<'a> {
                 }
             }
         }
+        order.reverse();
         order
     }
 

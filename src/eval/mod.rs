@@ -21,6 +21,7 @@ mod lockstep;
 mod maintain;
 mod number;
 mod operand;
+mod partners;
 mod plan;
 mod producers;
 mod prove;

@@ -207,7 +207,10 @@ impl<K: Ord + Clone> Leaf<K> {
     }
 }
 
-fn unite<K: Ord + Clone>(mut own: &[K], mut keys: &[K], out: &mut Vec<K>) {
+fn unite<'a, K: Ord + Clone>(mut own: &'a [K], mut keys: &'a [K], out: &mut Vec<K>) {
+    if keys.len() > own.len() {
+        (own, keys) = (keys, own);
+    }
     if keys.len() * 8 < own.len() {
         for key in std::mem::take(&mut keys) {
             own = copy_below(own, key, out);
