@@ -144,7 +144,12 @@ async fn accept(
             let unread = Cursor::new(shortcut::serve(app, &mut socket).await?);
             let (reader, writer) = socket.into_split();
             let socket = TokioIo::new(tokio::io::join(unread.chain(reader), writer));
-            watcher.watch(http.serve_connection(socket, service)).await.ok()
+            let mut connection = http.serve_connection(socket, service);
+            // A stop closes a connection that has read nothing, so it first reads what has come.
+            match (&mut connection).now_or_never() {
+                Some(ended) => ended.ok(),
+                None => watcher.watch(connection).await.ok(),
+            }
         });
     }
 }

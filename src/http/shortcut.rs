@@ -34,7 +34,8 @@ struct Shortcut {
     out: Vec<u8>,
     /// The value of `Date`, and until when it is right.
     date: (String, Instant),
-    answered: Instant,
+    /// When a reply last went or a body last grew. Part of a head earns no more patience.
+    active: Instant,
 }
 
 /// Returns the bytes that `hyper` is to start from, or `None` if the connection is over.
@@ -45,7 +46,7 @@ pub async fn serve(app: &'static App, socket: &mut TcpStream) -> Option<Vec<u8>>
         return Some(input);
     }
     let (head, date) = (Head::default(), (String::new(), now));
-    let mut shortcut = Shortcut { app, head, out: Vec::new(), date, answered: now };
+    let mut shortcut = Shortcut { app, head, out: Vec::new(), date, active: now };
     let (mut stopping, mut idle) = (pin!(app.stopping()), pin!(tokio::time::sleep(PATIENCE)));
     loop {
         tokio::select! {
@@ -55,7 +56,7 @@ pub async fn serve(app: &'static App, socket: &mut TcpStream) -> Option<Vec<u8>>
             }
             () = &mut stopping => return Some(input),
             () = &mut idle => {
-                let deadline = Some(shortcut.answered + PATIENCE).filter(|&end| end > Instant::now())?;
+                let deadline = Some(shortcut.active + PATIENCE).filter(|&end| end > Instant::now())?;
                 idle.as_mut().reset(deadline.into());
             }
         }
@@ -82,15 +83,15 @@ impl Shortcut {
         let (headers, content) = reply.parts();
         require(outcome.is_ok() && reply.status == StatusCode::OK)?;
         require(content.len() < COMPRESSED_FROM.into())?;
-        (self.head, self.answered) = (call.head, Instant::now());
-        self.app.metrics.record(route, reply.status, self.answered - call.started);
+        (self.head, self.active) = (call.head, Instant::now());
+        self.app.metrics.record(route, reply.status, self.active - call.started);
 
-        if self.date.1 <= self.answered {
+        if self.date.1 <= self.active {
             let now = SystemTime::now();
             let nanos =
                 now.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().subsec_nanos();
             let left = Duration::from_secs(1) - Duration::from_nanos(nanos.into());
-            self.date = (httpdate::fmt_http_date(now), self.answered + left);
+            self.date = (httpdate::fmt_http_date(now), self.active + left);
         }
         let out = &mut self.out;
         out.clear();
@@ -125,7 +126,11 @@ impl Shortcut {
         let route = routes::find(&head.method, head.path()).filter(|&route| ROUTES[route].is_quick);
         let route = route.ok_or(Halt::Declined)?;
         let end = start + read_headers(request.headers, &mut head.headers).ok_or(Halt::Declined)?;
-        if end <= input.len() { Ok((route, start..end)) } else { Err(Halt::Incomplete) }
+        if end > input.len() {
+            self.active = Instant::now();
+            return Err(Halt::Incomplete);
+        }
+        Ok((route, start..end))
     }
 }
 

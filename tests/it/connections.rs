@@ -160,6 +160,28 @@ fn requests_may_come_together_or_in_pieces() {
 }
 
 #[test]
+fn a_stop_waits_for_requests_that_have_begun() {
+    let server = server(&[]);
+    let requests = [post("query", "", QUERY), post("update", "", "INSERT DATA { :a :b :c }")];
+    let begun = requests.iter().cycle().take(8).map(|request| {
+        let (start, rest) = request.split_at(request.len() - 5);
+        let mut connection = Connection::to(&server);
+        // The lookup's reply shows that the server has what came with it.
+        assert!(connection.ask(&format!("{LOOKUP}{start}")).status.contains("200"));
+        (connection, rest)
+    });
+    let (begun, mut idle): (Vec<_>, _) = (begun.collect(), Connection::to(&server));
+    idle.ask(LOOKUP);
+    std::thread::scope(|scope| {
+        scope.spawn(|| server.stop());
+        assert!(idle.is_closed());
+        for (mut connection, rest) in begun {
+            assert!(connection.ask(rest).status.contains("200"));
+        }
+    });
+}
+
+#[test]
 fn a_body_is_never_taken_for_a_request() {
     let server = server(&[]);
     let hidden = "GET /nowhere HTTP/1.1\r\n\r\n";
