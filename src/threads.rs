@@ -38,9 +38,16 @@ impl Threads {
         items: Vec<T>,
         f: impl Fn(T) -> R + Send + Sync,
     ) -> Vec<R> {
-        match (rows >= BIG && self.count > 1).then(|| self.pool()).flatten() {
+        match self.pool_for(rows) {
             Some(pool) => pool.install(|| items.into_par_iter().with_max_len(1).map(f).collect()),
             None => items.into_iter().map(f).collect(),
+        }
+    }
+
+    /// Drops what stands for `rows` rows, without making the caller wait if they are many.
+    pub fn discard(&self, rows: usize, garbage: impl Send + 'static) {
+        if let Some(pool) = self.pool_for(rows) {
+            pool.spawn(|| drop(garbage));
         }
     }
 
@@ -49,7 +56,8 @@ impl Threads {
         self.pool.get().into_iter().flatten().for_each(|pool| pool.spawn_broadcast(move |_| job()));
     }
 
-    fn pool(&self) -> Option<&ThreadPool> {
+    fn pool_for(&self, rows: usize) -> Option<&ThreadPool> {
+        (rows >= BIG && self.count > 1).then_some(())?;
         let builder = || ThreadPoolBuilder::new().num_threads(self.count).stack_size(STACK);
         self.pool.get_or_init(|| builder().build().ok()).as_ref()
     }

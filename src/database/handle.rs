@@ -248,15 +248,16 @@ impl Database {
         after.map(|after| self.commit(&mut writer, after, &report)).transpose()?;
 
         // Even a write that changed nothing has read a version, which must not be lost after its reply.
-        let (Some(durable), Some(ticket)) = (durable, writer.ticket.clone()) else {
-            return Ok(report);
-        };
-        let checkpointer =
-            durable.needs_checkpoint(setup.options.checkpoint_bytes, 2).then_some(writer);
-        durable.wait_for(&ticket, published)?;
-        checkpointer
-            .into_iter()
-            .for_each(|writer| durable.checkpoint(writer.head.clone(), setup.clone()));
+        if let (Some(durable), Some(ticket)) = (durable, writer.ticket.clone()) {
+            let checkpointer =
+                durable.needs_checkpoint(setup.options.checkpoint_bytes, 2).then_some(writer);
+            durable.wait_for(&ticket, published)?;
+            checkpointer
+                .into_iter()
+                .for_each(|writer| durable.checkpoint(writer.head.clone(), setup.clone()));
+        }
+        // Freeing the version before would take an eighth of a scattered write.
+        setup.threads.discard(report.asserted.added + report.asserted.removed, before);
         Ok(report)
     }
 

@@ -46,33 +46,40 @@ struct Walk<'a, K> {
     keys: &'a [K],
     /// The open leaf, and where its next piece starts.
     leaf: Option<(&'a Leaf<K>, usize)>,
-    nodes: Vec<&'a Node<K>>,
+    /// Each with its first key as its parent has it, since a leaf's own is seldom in the cache.
+    nodes: Vec<(&'a K, &'a Node<K>)>,
 }
 
 impl<'a, K: Ord + Clone> Walk<'a, K> {
     fn new(tree: &'a Tree<K>) -> Self {
-        Self { keys: &[], leaf: None, nodes: tree.root.iter().collect() }
+        Self {
+            keys: &[],
+            leaf: None,
+            nodes: tree.root.iter().map(|root| (root.first(), root)).collect(),
+        }
     }
 
     fn next_key(&self) -> Option<&'a K> {
-        self.keys.first().or_else(|| self.nodes.last().map(|node| node.first()))
+        self.keys.first().or_else(|| self.nodes.last().map(|node| node.0))
     }
 
     fn next_node(&self) -> Option<&'a Node<K>> {
-        self.nodes.last().copied().filter(|_| self.keys.is_empty())
+        self.nodes.last().map(|node| node.1).filter(|_| self.keys.is_empty())
     }
 
     fn key_after_node(&self) -> Option<&'a K> {
-        self.nodes.iter().nth_back(1).map(|node| node.first())
+        self.nodes.iter().nth_back(1).map(|node| node.0)
     }
 
     fn open(&mut self) {
-        match self.nodes.pop() {
+        match self.nodes.pop().map(|node| node.1) {
             Some(Node::Leaf(leaf)) => {
                 self.leaf = Some((leaf, 0));
                 self.skip(0);
             }
-            Some(Node::Branch(branch)) => self.nodes.extend(branch.children.iter().rev()),
+            Some(Node::Branch(branch)) => {
+                self.nodes.extend(branch.firsts.iter().zip(&branch.children).rev())
+            }
             None => {}
         }
     }
