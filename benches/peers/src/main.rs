@@ -45,10 +45,10 @@ fn median(times: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// The median seconds of runs that each give a size and their seconds. They take turns, five times and
-/// for a second at least, since the machine's speed drifts.
+/// for three seconds at least, since the machine's speed drifts.
 fn in_turns<const N: usize>(mut runs: [&mut dyn FnMut() -> (usize, f64); N]) -> (usize, [f64; N]) {
     let (started, mut turns) = (Instant::now(), Vec::new());
-    while turns.len() < 5 || started.elapsed().as_secs() < 1 {
+    while turns.len() < 5 || started.elapsed().as_secs() < 3 {
         turns.push(runs.each_mut().map(|run| run()));
     }
     let size = turns[0][0].0;

@@ -1,14 +1,16 @@
 //! The six rules of `rhodf` on LUBM(10). Each peer has a relation for each part of the schema, and
 //! may assume that data never adds to the schema; Ponens assumes nothing.
 
-use crate::{in_turns, load, median, report, time};
+use crate::{in_turns, load, report, time};
 use ascent::ascent;
 use datafrog::{Iteration, Relation};
 use differential_dataflow::input::InputSession;
-use ponens::{Format, Options, RuleSet};
+use ponens::{Database, Document, Format, Options, Report, RuleSet};
 use std::collections::HashMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::sync::mpsc::channel;
+use std::sync::{Arc, Barrier, Mutex};
+use std::time::Duration;
 
 type Pairs = Vec<(u32, u32)>;
 const TYPE: u32 = 0;
@@ -139,8 +141,8 @@ fn datafrog(lubm: &Lubm) -> (usize, f64) {
     })
 }
 
-/// For each of `rounds` and for deleting and adding `share`: the change in the closure's size, and the seconds.
-fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize, f64)> {
+/// Returns what adds `share` so many times over, and gives by how much the closure moved and the seconds.
+fn differential(lubm: &Lubm, share: Vec<[u32; 3]>) -> impl Fn(isize) -> (usize, f64) + use<> {
     let [_, subclass, subproperty, domain, range] = lubm.schema();
     let table = |pairs: &[(u32, u32)]| {
         let mut table: Vec<Vec<u32>> =
@@ -151,7 +153,8 @@ fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize,
     let schema =
         Arc::new([&transitive(subclass)[..], &transitive(subproperty), &domain, &range].map(table));
     let (all, size) = (lubm.triples.clone(), Arc::new(AtomicIsize::new(0)));
-    let barrier = std::sync::Barrier::new(2);
+    let ((order, orders), (reply, replies)) = (channel(), channel());
+    let (barrier, orders, total) = (Barrier::new(2), Mutex::new(orders), size.clone());
     let workers = timely::execute(timely::Config::process(2), move |worker| {
         let (mut input, schema, counter) =
             (InputSession::<u32, [u32; 3], isize>::new(), schema.clone(), size.clone());
@@ -186,7 +189,6 @@ fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize,
                 .0
         });
         let mut step = |triples: &[[u32; 3]], change: isize| {
-            let before = size.load(Relaxed);
             barrier.wait();
             let seconds = time(|| {
                 triples
@@ -198,12 +200,23 @@ fn differential(lubm: &Lubm, share: Vec<[u32; 3]>, rounds: usize) -> Vec<(isize,
                 input.flush();
                 worker.step_while(|| probe.less_than(input.time()));
             });
-            (size.load(Relaxed) - before, seconds.1)
+            reply.send(seconds.1).expect("a listener");
         };
         step(&all, 1);
-        (0..rounds).flat_map(|_| [-1, 1]).map(|change| step(&share, change)).collect::<Vec<_>>()
+        // Each worker gets one of two equal orders, since it then waits for the other.
+        let next = || orders.lock().expect("no panic").recv().ok();
+        std::iter::from_fn(next).for_each(|change| step(&share, change));
     });
-    workers.expect("two workers").join().remove(0).expect("no panic")
+    let finish = move || replies.iter().take(2).reduce(f64::min).expect("two workers");
+    finish();
+    // The orders must end before the workers can be joined.
+    let running = (order, workers.expect("two workers"));
+    move |change| {
+        let ((order, _), before) = (&running, total.load(Relaxed));
+        (0..2).for_each(|_| order.send(change).expect("a worker"));
+        let seconds = finish();
+        (total.load(Relaxed).abs_diff(before), seconds)
+    }
 }
 
 pub fn compare(lubm: &Lubm) {
@@ -230,34 +243,23 @@ pub fn compare(lubm: &Lubm) {
         .zip(&lubm.triples)
         .filter(|(line, _)| line.starts_with("<http://www.D") && random.u8(..100) == 0);
     let (lines, share): (Vec<&str>, Vec<[u32; 3]>) = data.unzip();
-    let (database, theirs) = (rhodf().0, differential(lubm, share, 9));
-    let size = || {
-        (database.snapshot().asserted() + database.snapshot().inferred().expect("a closure"))
-            as isize
+    let (database, differential) = (rhodf().0, differential(lubm, share));
+    let size =
+        || database.snapshot().asserted() + database.snapshot().inferred().expect("a closure");
+    let write = |write: fn(&Database, Document) -> Result<Report, ponens::Error>| {
+        let document = database.parse(lines.join("\n").as_bytes(), Format::NTriples, None);
+        let (document, before) = (document.expect("N-Triples"), size());
+        let seconds = time(|| write(&database, document).expect("a write")).1;
+        // Ponens frees the version before in the background, which must not slow the peer.
+        std::thread::sleep(Duration::from_millis(10));
+        (size().abs_diff(before), seconds)
     };
-    let write = |number: usize| {
-        let (document, before) = (
-            database.parse(lines.join("\n").as_bytes(), Format::NTriples, None).expect("N-Triples"),
-            size(),
-        );
-        let seconds = time(|| {
-            if number.is_multiple_of(2) {
-                database.delete(document)
-            } else {
-                database.insert(document)
-            }
-            .expect("a write")
-        })
-        .1;
-        assert_eq!(size() - before, theirs[number].0);
-        seconds
-    };
-    let ours: Vec<f64> = (0..theirs.len()).map(write).collect();
-    for (start, what) in ["deleting 1% under rhodf", "adding it again"].into_iter().enumerate() {
-        let (ours, theirs) = (
-            ours.iter().copied().skip(start).step_by(2),
-            theirs.iter().skip(start).step_by(2).map(|run| run.1),
-        );
-        report(what, median(ours), "differential dataflow", median(theirs), Some(1.0));
-    }
+    let (_, [delete, add, their_delete, their_add]) = in_turns([
+        &mut || write(Database::delete),
+        &mut || write(Database::insert),
+        &mut || differential(-1),
+        &mut || differential(1),
+    ]);
+    report("deleting 1% under rhodf", delete, "differential dataflow", their_delete, Some(1.0));
+    report("adding it again", add, "differential dataflow", their_add, Some(1.0));
 }
