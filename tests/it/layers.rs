@@ -2,6 +2,16 @@
 
 use crate::support::{project, read};
 
+use std::path::{Path, PathBuf};
+
+/// The files of the module at this path, those in its subfolders included.
+fn sources(path: &Path) -> Vec<PathBuf> {
+    match std::fs::read_dir(path) {
+        Ok(folder) => folder.flat_map(|entry| sources(&entry.expect("an entry").path())).collect(),
+        Err(_) => vec![path.with_extension("rs")],
+    }
+}
+
 #[test]
 fn a_module_imports_only_from_those_above_it() {
     let root = read(&project("src/lib.rs"));
@@ -9,11 +19,7 @@ fn a_module_imports_only_from_those_above_it() {
         root.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
     let mut imports = 0;
     for (place, module) in modules.iter().enumerate() {
-        let files = match std::fs::read_dir(project(&format!("src/{module}"))) {
-            Ok(folder) => folder.map(|entry| entry.expect("an entry").path()).collect(),
-            Err(_) => vec![project(&format!("src/{module}.rs"))],
-        };
-        for file in files {
+        for file in sources(&project(&format!("src/{module}"))) {
             let code = read(&file);
             for path in code
                 .lines()
