@@ -29,19 +29,25 @@
 mod error;
 mod threads;
 
+mod budget;
+
 mod terms;
+
+mod values;
 
 mod formats;
 
 mod store;
 
-mod datalog;
+mod syntax;
 
 mod compile;
 
 mod eval;
 
 mod demand;
+
+mod explain;
 
 #[cfg(feature = "cluster")]
 mod cluster;
@@ -64,8 +70,8 @@ pub use cli::run as run_command_line;
 pub use database::{
     Answers, Counts, Database, Options, ProofStep, Reasoning, Report, Snapshot, Warning,
 };
-pub use datalog::RuleSet;
 pub use demand::Strategy;
 pub use error::{Error, ErrorKind};
 pub use formats::{Document, Format};
 pub use store::GraphMode;
+pub use syntax::RuleSet;

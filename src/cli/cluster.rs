@@ -1,6 +1,7 @@
 //! `--engine differential` and `ponens worker`.
 
 use super::logs::Logs;
+use super::values::bind;
 use crate::demand::Shards;
 use crate::error::{Error, Result};
 use crate::http::Token;
@@ -21,7 +22,7 @@ pub struct EngineFlags {
     #[arg(long, env = "PONENS_WORKERS", value_delimiter = ',', value_name = "ADDR,…", value_parser = address)]
     workers: Vec<String>,
     /// The secret that the workers ask for [default: --token, to serve]
-    #[arg(long, env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::token)]
+    #[arg(long, env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     cluster_token: Option<Token>,
 }
 
@@ -43,7 +44,7 @@ pub struct Worker {
     #[arg(long, env = "PONENS_LISTEN", value_name = "ADDR")]
     listen: String,
     /// The secret that the server must know; needed beyond loopback
-    #[arg(long, alias = "token", env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::token)]
+    #[arg(long, alias = "token", env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     cluster_token: Option<Token>,
     #[command(flatten)]
     logs: Logs,
@@ -95,7 +96,7 @@ mod engine {
     pub fn work(Worker { index, peers, listen, cluster_token, logs }: Worker) -> Result<()> {
         logs.start();
         crate::cli::memory::keep_releasing(|_| {});
-        let listener = crate::cli::bind(&listen)?;
+        let listener = bind(&listen)?;
         if cluster_token.is_none() && !listener.local_addr()?.ip().to_canonical().is_loopback() {
             return Err(Error::input(
                 "a worker that listens beyond loopback needs --cluster-token",

@@ -1,8 +1,8 @@
 //! Finds the RDF files that paths name, and opens files to write.
 
-use super::warn;
+use super::terminal::warn;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::{self, Document, Format, ReadOptions};
+use crate::formats::{self, Document, Format, ParseOptions};
 use indicatif::ProgressBar;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use std::collections::HashSet;
@@ -57,13 +57,13 @@ fn is_rdf(path: &Path) -> bool {
 }
 
 /// Parses a file, or for `-` standard input.
-pub fn read(file: &Path, options: &ReadOptions, progress: &ProgressBar) -> Result<Document> {
+pub fn read(file: &Path, options: &ParseOptions, progress: &ProgressBar) -> Result<Document> {
     let (input, base): (Box<dyn Read + Send>, _) = match file.to_str() {
         Some("-") => (Box::new(io::stdin()), url(Path::new("stdin"))?),
         _ => (Box::new(File::open(file).map_err(failure(file))?), url(file)?),
     };
     let options =
-        ReadOptions { format: Format::from_path(file), base: Some(base), ..options.clone() };
+        ParseOptions { format: Format::from_path(file), base: Some(base), ..options.clone() };
     let mut document = formats::read(progress.wrap_read(input), &options)
         .map_err(|error| error.within(file.display()))?;
     document.skipped.causes =

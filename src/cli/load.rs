@@ -2,13 +2,13 @@
 
 use super::cluster::EngineFlags;
 use super::files::{self, failure};
-use super::{style, warn};
+use super::terminal::{style, warn};
 use crate::database::{Database, Options, Reasoning, Report, WriteOptions};
-use crate::datalog::RuleSet;
 use crate::error::{Error, Result};
-use crate::formats::{self, ReadOptions};
+use crate::formats::{self, ParseOptions};
 use crate::http::Token;
 use crate::store::GraphMode;
+use crate::syntax::RuleSet;
 use clap::builder::BoolishValueParser;
 use indicatif::{ProgressBar, ProgressFinish};
 use std::fs::File;
@@ -94,7 +94,7 @@ impl Flags {
             files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
         let progress = ProgressBar::new(bytes).with_finish(ProgressFinish::AndClear);
         progress.set_style(style("Reading {wide_bar} {bytes}/{total_bytes} ({eta})"));
-        let options = ReadOptions { lenient: self.lenient, ..database.read_options() };
+        let options = ParseOptions { lenient: self.lenient, ..database.read_options() };
         let documents = files
             .iter()
             .map(|file| files::read(file, &options, &progress))

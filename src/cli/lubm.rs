@@ -1,11 +1,12 @@
 //! `ponens lubm generate` and `ponens lubm run`.
 
 use super::files::{self, failure};
+use super::terminal::style;
 use crate::database::{Database, Options};
-use crate::datalog::RuleSet;
 use crate::error::{Error, Result};
 use crate::formats::RdfWriter;
 use crate::lubm::{self, Client, Plan};
+use crate::syntax::RuleSet;
 use crate::terms::{Prefixes, Set};
 use indicatif::{ProgressBar, ProgressFinish};
 use std::path::{Path, PathBuf};
@@ -81,7 +82,7 @@ fn experiment(
     }
     std::fs::create_dir_all(&output).map_err(failure(&output))?;
     let progress = ProgressBar::no_length()
-        .with_style(super::style("{msg:28} {wide_bar} {pos}/{len}"))
+        .with_style(style("{msg:28} {wide_bar} {pos}/{len}"))
         .with_finish(ProgressFinish::AndClear);
     let results = lubm::run(
         &Client::new(&url, token),

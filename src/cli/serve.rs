@@ -37,10 +37,10 @@ pub struct Arguments {
 #[command(next_help_heading = "Access")]
 struct AccessFlags {
     /// The secret that writes must bring
-    #[arg(long, env = "PONENS_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::token)]
+    #[arg(long, env = "PONENS_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     token: Option<Token>,
     /// The secret that reads must bring, unless they bring that for writes
-    #[arg(long, env = "PONENS_READ_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::token)]
+    #[arg(long, env = "PONENS_READ_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     read_token: Option<Token>,
     /// Refuse all writes
     #[arg(long, env = "PONENS_READ_ONLY", value_parser = BoolishValueParser::new())]
@@ -57,16 +57,16 @@ struct AccessFlags {
 #[command(next_help_heading = "Limits")]
 struct Limits {
     /// The largest request body, after decompression
-    #[arg(long, env = "PONENS_MAX_BODY", default_value = "32G", value_name = "BYTES", value_parser = super::bytes)]
+    #[arg(long, env = "PONENS_MAX_BODY", default_value = "32G", value_name = "BYTES", value_parser = super::values::bytes)]
     max_body: u64,
     /// The most that one query may hold to sort, group and the like [default: a sixteenth of memory]
-    #[arg(long, env = "PONENS_MAX_QUERY_MEMORY", value_name = "BYTES", value_parser = super::bytes)]
+    #[arg(long, env = "PONENS_MAX_QUERY_MEMORY", value_name = "BYTES", value_parser = super::values::bytes)]
     max_query_memory: Option<u64>,
     /// The most requests that are worked on at once; half may be writes
     #[arg(long, env = "PONENS_MAX_REQUESTS", default_value = "512", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     max_requests: u16,
     /// Write a checkpoint once the log is longer than this, and than half the last one [default: 4M]
-    #[arg(long, env = "PONENS_CHECKPOINT_BYTES", value_name = "BYTES", value_parser = super::bytes)]
+    #[arg(long, env = "PONENS_CHECKPOINT_BYTES", value_name = "BYTES", value_parser = super::values::bytes)]
     checkpoint_bytes: Option<u64>,
 }
 
@@ -97,7 +97,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     logs.start();
     memory::avoid_huge_pages();
     // Before loading, so that a port in use does not cost a load.
-    let listener = super::bind(&listen)?;
+    let listener = super::values::bind(&listen)?;
     let address = listener.local_addr()?;
 
     let database = http::while_waiting(&listener, || {

@@ -1,7 +1,7 @@
 //! The conditions that ids alone can decide, which spares the server most questions.
 
 use super::flow::Place;
-use crate::datalog::{Arg, Expr, Op};
+use crate::syntax::{Arg, Expr, Op};
 use crate::terms::id::{self, Id};
 use serde::{Deserialize, Serialize};
 use spargebra::algebra::Function;

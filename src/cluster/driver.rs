@@ -8,9 +8,10 @@ use super::flow::Row;
 use super::link::{Session, Workers, interrupted};
 use super::messages::{Reply, Request, Step, fact_of, owner, row_of};
 use super::plan::Planned;
-use crate::demand::{Difference, Partial, Shards};
+use crate::budget::{Budget, Cancel};
+use crate::demand::{Difference, PartialClosure, Shards};
 use crate::error::{Error, Result};
-use crate::eval::{Budget, Cancel, Context};
+use crate::eval::Context;
 use crate::store::{Fact, Facts, Store};
 use crate::terms::id::NONE;
 use parking_lot::{Mutex, RwLock};
@@ -168,8 +169,8 @@ impl Position {
                 stepped.iter().all(|worker| worker.is_settled && worker.questions.is_empty());
             // Until each negation has had its round, there may be facts that will not stay.
             round += 1;
-            if is_settled || round > plan.engine.program.gates.len() {
-                let known = version.asserted.len() + cx.clutter.len();
+            if is_settled || round > plan.engine.program.strata.len() {
+                let known = version.asserted.len() + cx.tautologies.len();
                 cx.budget.check_facts(sizes.iter().sum::<usize>().saturating_sub(known))?;
             }
             if is_settled {
@@ -212,7 +213,7 @@ impl std::fmt::Debug for Version {
 impl Shards for Version {
     fn advance(
         &self,
-        schema: &Partial,
+        schema: &PartialClosure,
         asserted: &Store,
         cx: Context<'_>,
     ) -> Result<Arc<dyn Shards>> {

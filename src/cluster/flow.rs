@@ -1,9 +1,8 @@
 //! A program as the workers get it: for each clause, the stages that its matches pass through.
 
 use super::decide::Test;
-use crate::datalog::Var;
-use crate::terms::Id;
-use crate::terms::id::NONE;
+use crate::syntax::Var;
+use crate::terms::id::{self, Id, NONE};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -14,9 +13,9 @@ pub type Row = SmallVec<[Id; 4]>;
 pub type Values = SmallVec<[Id; 16]>;
 
 /// A fact that is always there, for clauses with no atom to start from.
-pub const START: Id = crate::terms::id::made_up(1 << 23);
-/// `SHOWN(p, s, o)`: the triple is clutter, but asserted, so users' rules see it.
-pub const SHOWN: Id = crate::terms::id::made_up((1 << 23) + 1);
+pub const START: Id = id::made_up(1 << 23);
+/// `SHOWN(p, s, o)`: the triple is tautologies, but asserted, so users' rules see it.
+pub const SHOWN: Id = id::made_up((1 << 23) + 1);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Place {
@@ -58,14 +57,14 @@ pub struct Table {
 /// The facts that match an atom. Its variables are numbered by their first place, so that clauses
 /// with like atoms share a source and its arrangement.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Source {
+pub struct FactSource {
     /// The relation, then the columns.
     pub places: Vec<Place>,
     /// Only facts that agree with one of its rows are of use.
     pub filter: Option<Table>,
     /// Nor are those that fail one of these.
     pub tests: Vec<Test>,
-    /// Whether it is a user's, and so does not see clutter.
+    /// Whether it is a user's, and so does not see tautologies.
     pub is_viewed: bool,
     /// What it gives of each fact: so many keys, then values.
     pub output: Vec<Var>,
@@ -95,7 +94,7 @@ pub struct Stage {
 pub enum Outlet {
     Head(Vec<Place>),
     /// The rows are grouped by their first columns, and the server folds each group into a fact.
-    Fold {
+    Aggregate {
         question: Id,
         groups: usize,
     },
@@ -113,10 +112,10 @@ pub struct Flow {
 
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Dataflow {
-    pub sources: Vec<Source>,
+    pub sources: Vec<FactSource>,
     pub flows: Vec<Flow>,
     /// The relations that hold violations.
     pub constraints: Vec<Id>,
     /// What holds in an empty graph, and whether that is hidden.
-    pub clutter: (Vec<Row>, bool),
+    pub tautologies: (Vec<Row>, bool),
 }

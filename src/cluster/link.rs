@@ -3,8 +3,8 @@
 use super::messages::{Reply, Request};
 use super::shard::{MESH_BROKEN, Shard};
 use super::wire::{Connection, HEARTBEAT, Secret};
+use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::Budget;
 use parking_lot::Mutex;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

@@ -1,9 +1,9 @@
 //! What the server asks of a worker, and what it gets back.
 
 use super::flow::{Dataflow, Row};
-use crate::eval::Clutter;
+use crate::eval::Tautologies;
 use crate::store::{Fact, Facts, Store};
-use crate::terms::Id;
+use crate::terms::id::Id;
 use crate::threads::Threads;
 use serde::{Deserialize, Serialize};
 
@@ -87,6 +87,6 @@ pub fn store_of(rows: &[Row]) -> Store {
     Store::new(rows.iter().map(|row| fact_of(row)).collect::<Facts>(), &Threads::new(1))
 }
 
-pub fn clutter_of(dataflow: &Dataflow) -> Clutter {
-    Clutter::new(store_of(&dataflow.clutter.0), dataflow.clutter.1)
+pub fn tautologies_of(dataflow: &Dataflow) -> Tautologies {
+    Tautologies::new(store_of(&dataflow.tautologies.0), dataflow.tautologies.1)
 }

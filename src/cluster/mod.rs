@@ -21,6 +21,7 @@ mod wire;
 mod worker;
 
 pub use driver::connect;
+pub use flow::Row;
 pub use link::Workers;
 pub use wire::Secret;
 pub use worker::serve;

@@ -5,14 +5,16 @@
 
 use super::decide::{Test, place};
 use super::flow::{
-    Action, Dataflow, Flow, Outlet, Place, Row, START, Source, Stage, Table, project,
+    Action, Dataflow, FactSource, Flow, Outlet, Place, Row, START, Stage, Table, project,
 };
-use crate::compile::{Clause, Node, Specialiser};
-use crate::datalog::{Arg, Atom, Body, Condition, Expr, Fold, Var};
-use crate::demand::Partial;
+use super::messages::row_of;
+use crate::budget::Meter;
+use crate::compile::{Clause, Extension, Specialiser};
+use crate::demand::PartialClosure;
 use crate::error::Result;
-use crate::eval::{Accumulator, Context, Engine, Join, Meter, Plan, Scope, Sources, has_changed};
+use crate::eval::{Accumulator, Context, Engine, Join, Plan, Scope, Sources, has_changed};
 use crate::store::{Fact, Store};
+use crate::syntax::{Aggregate, Arg, Atom, Body, Condition, Expr, Var};
 use crate::terms::id::{Id, NONE};
 use crate::terms::vocabulary::SAME_AS;
 use crate::terms::{Map, Set};
@@ -24,10 +26,10 @@ enum Question {
     Holds(Expr),
     Value(Expr),
     /// A row for each match of one group.
-    Fold {
+    Aggregate {
         relation: Id,
         groups: usize,
-        folds: Vec<Fold>,
+        folds: Vec<Aggregate>,
     },
     /// The workers answer these themselves.
     Refutation,
@@ -40,11 +42,11 @@ pub struct Planned {
     questions: Vec<(Question, usize, Vec<Var>)>,
     /// It holds while the same clauses are awake, and these nodes are as they were in `store`.
     awake: Vec<bool>,
-    read: Set<Node>,
+    read: Set<Extension>,
     store: Store,
 }
 
-fn awake(schema: &Partial) -> Vec<bool> {
+fn awake(schema: &PartialClosure) -> Vec<bool> {
     schema
         .program()
         .clauses
@@ -59,7 +61,11 @@ fn awake(schema: &Partial) -> Vec<bool> {
 
 impl Planned {
     /// `old`, if it still holds.
-    pub fn new(schema: &Partial, old: Option<&Arc<Self>>, cx: Context<'_>) -> Result<Arc<Self>> {
+    pub fn new(
+        schema: &PartialClosure,
+        old: Option<&Arc<Self>>,
+        cx: Context<'_>,
+    ) -> Result<Arc<Self>> {
         let (program, store, awake) = (schema.program(), &schema.kept.closure, awake(schema));
         let holds = |old: &&Arc<Self>| {
             Arc::ptr_eq(&old.engine, &schema.engine)
@@ -89,7 +95,11 @@ impl Planned {
                 aggregate.groups.iter().copied().chain(aggregate.body.vars()).collect();
             let groups = aggregate.groups.len();
             let question = planner.question(
-                Question::Fold { relation: found.relation, groups, folds: aggregate.folds.clone() },
+                Question::Aggregate {
+                    relation: found.relation,
+                    groups,
+                    folds: aggregate.aggregates.clone(),
+                },
                 width,
                 &columns,
             );
@@ -97,15 +107,15 @@ impl Planned {
                 aggregate.body.clone(),
                 None,
                 columns,
-                Outlet::Fold { question, groups },
+                Outlet::Aggregate { question, groups },
                 Shape { width, is_viewed: true },
             );
         }
         cx.budget.outcome()?;
 
-        let mut sources: Vec<(Source, usize)> = planner.sources.into_iter().collect();
+        let mut sources: Vec<(FactSource, usize)> = planner.sources.into_iter().collect();
         sources.sort_unstable_by_key(|source| source.1);
-        let (axioms, is_hidden) = cx.clutter.parts();
+        let (axioms, is_hidden) = cx.tautologies.parts();
         let dataflow = Dataflow {
             sources: sources.into_iter().map(|source| source.0).collect(),
             flows: planner.flows,
@@ -114,11 +124,8 @@ impl Planned {
                 .iter()
                 .map(|&clause| program.clauses[clause].goal().relation)
                 .collect(),
-            clutter: (
-                axioms
-                    .matching(&Fact::triple([NONE; 3]))
-                    .map(|fact| super::messages::row_of(&fact))
-                    .collect(),
+            tautologies: (
+                axioms.matching(&Fact::triple([NONE; 3])).map(|fact| row_of(&fact)).collect(),
                 is_hidden,
             ),
         };
@@ -148,7 +155,7 @@ impl Planned {
             Question::Value(expr) => {
                 Scope::of(cx, &bound(&asked[1..])).term(expr).map(|id| Row::from_slice(&[id]))
             }
-            Question::Fold { relation, groups, folds } => {
+            Question::Aggregate { relation, groups, folds } => {
                 let mut accumulators: Vec<Accumulator<'_>> =
                     folds.iter().map(Accumulator::new).collect();
                 // A body with no variable has one match.
@@ -163,7 +170,7 @@ impl Planned {
                     .into_iter()
                     .map(|fold| fold.finish(&Scope::of(cx, &[])))
                     .collect::<Option<Vec<Id>>>()?;
-                Some(super::messages::row_of(&Fact::new(
+                Some(row_of(&Fact::new(
                     *relation,
                     asked[1..=*groups].iter().copied().chain(results),
                 )))
@@ -180,10 +187,10 @@ struct Shape {
 }
 
 struct Planner {
-    sources: Map<Source, usize>,
+    sources: Map<FactSource, usize>,
     flows: Vec<Flow>,
     questions: Vec<(Question, usize, Vec<Var>)>,
-    read: Set<Node>,
+    read: Set<Extension>,
 }
 
 /// What is left of a body while its stages are chosen.
@@ -254,7 +261,7 @@ impl Planner {
     fn split(
         &mut self,
         clause: &Clause,
-        schema: &Partial,
+        schema: &PartialClosure,
         cx: Context<'_>,
     ) -> (Option<Table>, Body) {
         let (store, mut values) = (&schema.kept.closure, vec![NONE; clause.width()]);
@@ -271,7 +278,7 @@ impl Planner {
                 && clause.reads_as_axiom(atom, &schema.schema)
                 && atom.relation != Arg::Const(SAME_AS);
             let spares_arranging_all =
-                reads_all && atom.is_helper() && schema.schema.covers(Node::named_by(atom));
+                reads_all && atom.is_helper() && schema.schema.covers(Extension::named_by(atom));
             if is_axiom || spares_arranging_all { &mut fixed } else { &mut rest }
                 .atoms
                 .push(atom.clone());
@@ -279,7 +286,7 @@ impl Planner {
         if fixed.atoms.is_empty() {
             return (None, rest);
         }
-        self.read.extend(fixed.atoms.iter().map(Node::named_by));
+        self.read.extend(fixed.atoms.iter().map(Extension::named_by));
         let mut vars = fixed.take_ready(&mut rest.conditions);
         vars.retain(|&var| rest.vars().contains(&var) || clause.head.has(var));
         let (plan, meter, mut rows) =
@@ -308,7 +315,7 @@ impl Planner {
         let first = rest.take_atom().unwrap_or_else(|| Atom::helper(START, []));
         let (source, _, starts_with) = self.source(&first, &mut rest, shape);
         let mut stages = self.stages(&mut rest, shape);
-        if let Outlet::Fold { .. } = outlet {
+        if let Outlet::Aggregate { .. } = outlet {
             stages.push(Stage {
                 action: Action::Lookup {
                     table: Table { vars: Vec::new(), rows: vec![Row::new()] },
@@ -344,7 +351,7 @@ impl Planner {
             Condition::Bind(expr, _) => Some(Test::new(&expr.map(&renamed), false)),
             Condition::Not { .. } => None,
         };
-        let source = Source {
+        let source = FactSource {
             places: atom.map(&renamed).places().map(place).collect(),
             filter: filter.filter(|table| !table.vars.is_empty()).map(|table| Table {
                 vars: table.vars.into_iter().map(local).collect(),

@@ -6,7 +6,7 @@
 use super::flow::{Action, Dataflow, Outlet, Place, Row, Stage, Values, project};
 use super::messages::owner;
 use super::router::Router;
-use crate::datalog::Var;
+use crate::syntax::Var;
 use crate::terms::Map;
 use crate::terms::id::{Id, NONE};
 use differential_dataflow::input::InputSession;
@@ -69,7 +69,7 @@ pub fn render(dataflow: &Dataflow, outer: Scope<'_, u64>) -> Ends {
                     let values = layout.unpack(&row);
                     places.iter().map(|place| place.value(&values)).collect()
                 })),
-                Outlet::Fold { question, groups: keys } => {
+                Outlet::Aggregate { question, groups: keys } => {
                     groups.push(rows.map(move |row| (asking(question, &row[..keys]), row)))
                 }
             }

@@ -1,19 +1,18 @@
 //! Sends each fact to just the sources that it matches, in one pass over the facts.
 
-use super::flow::{Dataflow, Place, Row, SHOWN, Source, Values, project};
-use super::messages::clutter_of;
-use crate::eval::Clutter;
-use crate::store::pair;
-use crate::terms::id::{self, Id, NONE};
+use super::flow::{Dataflow, FactSource, Place, Row, SHOWN, Values, project};
+use super::messages::tautologies_of;
+use crate::eval::Tautologies;
+use crate::terms::id::{self, Id, NONE, pair};
 use crate::terms::{Map, Set};
 use smallvec::SmallVec;
 
 pub struct Router {
     /// Each with the rows of its filter.
-    sources: Vec<(Source, Set<Row>)>,
+    sources: Vec<(FactSource, Set<Row>)>,
     /// Under `NONE`, those that take any triple.
     by_relation: Map<Id, Vec<usize>>,
-    clutter: Clutter,
+    tautologies: Tautologies,
 }
 
 impl Router {
@@ -40,7 +39,7 @@ impl Router {
                 .into_iter()
                 .for_each(|relation| by_relation.entry(relation).or_default().push(number));
         }
-        let with_filter = |source: &Source| {
+        let with_filter = |source: &FactSource| {
             (
                 source.clone(),
                 source.filter.iter().flat_map(|table| table.rows.iter().cloned()).collect(),
@@ -49,7 +48,7 @@ impl Router {
         Self {
             sources: dataflow.sources.iter().map(with_filter).collect(),
             by_relation,
-            clutter: clutter_of(dataflow),
+            tautologies: tautologies_of(dataflow),
         }
     }
 
@@ -58,7 +57,7 @@ impl Router {
         let is_shown = || {
             is_marker
                 || !id::is_internal(fact[0] | fact[1] | fact[2])
-                    && !self.clutter.has(fact[0], pair(fact[1], fact[2]))
+                    && !self.tautologies.has(fact[0], pair(fact[1], fact[2]))
         };
         let relations = [Some(fact[0]), (!id::is_helper(fact[0])).then_some(NONE)];
         let route = |&number: &usize| {

@@ -2,7 +2,7 @@
 
 use super::messages::{Reply, Request, Step, fact_of, row_of};
 use super::stepper::{NAP, Stepper};
-use crate::eval::{Clutter, Delta};
+use crate::eval::{Delta, Tautologies};
 use crate::store::Store;
 use crate::terms::Map;
 use crate::threads::{STACK, Threads};
@@ -18,7 +18,7 @@ use timely::worker::Worker;
 pub struct Snapshot {
     pub closure: Store,
     pub asserted: Store,
-    pub clutter: Arc<Clutter>,
+    pub tautologies: Arc<Tautologies>,
 }
 
 type Order = (Box<Step>, mpsc::Sender<Reply>);
@@ -101,7 +101,7 @@ impl Shard {
                 let delta = Delta {
                     old: (&old.closure, &old.asserted),
                     new: (&new.closure, &new.asserted),
-                    clutter: &new.clutter,
+                    tautologies: &new.tautologies,
                 };
                 if limit == 0 {
                     Reply::Compared {

@@ -1,12 +1,13 @@
 //! Takes one worker's dataflow from epoch to epoch, and keeps its shard of the closure.
 
 use super::flow::{Outlet, Row, SHOWN, START};
-use super::messages::{Reply, Step, Stepped, clutter_of, fact_of, row_of, store_of};
+use super::messages::{Reply, Step, Stepped, fact_of, row_of, store_of, tautologies_of};
 use super::render::{Changes, Ends, render};
 use super::shard::Snapshot;
-use crate::eval::Clutter;
-use crate::store::{Fact, Store, pair};
-use crate::terms::id::{self, Id, NONE};
+use crate::error::Result;
+use crate::eval::Tautologies;
+use crate::store::{Fact, Store};
+use crate::terms::id::{self, Id, NONE, pair};
 use crate::terms::{Map, Set};
 use crate::threads::Threads;
 use differential_dataflow::consolidation::consolidate;
@@ -26,7 +27,7 @@ pub struct Stepper {
 struct Running {
     ends: Ends,
     closure: Store,
-    clutter: Arc<Clutter>,
+    tautologies: Arc<Tautologies>,
     constraints: Vec<Id>,
     /// The questions whose answer is a fact.
     folds: Set<Id>,
@@ -56,12 +57,16 @@ impl Stepper {
             self.running = None;
             worker.installed_dataflows().into_iter().for_each(|old| worker.drop_dataflow(old));
             let folds = dataflow.flows.iter().filter_map(|flow| {
-                if let Outlet::Fold { question, .. } = flow.outlet { Some(question) } else { None }
+                if let Outlet::Aggregate { question, .. } = flow.outlet {
+                    Some(question)
+                } else {
+                    None
+                }
             });
             let running = self.running.insert(Running {
                 ends: worker.dataflow(|scope| render(dataflow, scope)),
                 closure: Store::default(),
-                clutter: Arc::new(clutter_of(dataflow)),
+                tautologies: Arc::new(tautologies_of(dataflow)),
                 constraints: dataflow.constraints.clone(),
                 folds: folds.collect(),
                 unanswered: Set::default(),
@@ -111,7 +116,7 @@ impl Stepper {
             Snapshot {
                 closure: running.closure.clone(),
                 asserted: self.asserted.clone(),
-                clutter: running.clutter.clone(),
+                tautologies: running.tautologies.clone(),
             },
         ))
     }
@@ -119,7 +124,7 @@ impl Stepper {
 
 impl Running {
     fn assert(&mut self, triple: Row, diff: isize) {
-        if self.clutter.has(triple[0], pair(triple[1], triple[2])) {
+        if self.tautologies.has(triple[0], pair(triple[1], triple[2])) {
             self.ends.facts.update([SHOWN].into_iter().chain(triple.clone()).collect(), diff);
         }
         self.ends.facts.update(triple, diff);

@@ -1,21 +1,23 @@
 //! Prints a program as specialised to the schema, each rule with the rule and axioms it came from.
 
-use super::{Aggregation, Clause, Program, Shape, Specialiser};
-use crate::datalog::{Arg, Atom, Body, Condition, Printer};
+use super::program::{Aggregation, Clause, Program};
+use super::shapes::Shape;
+use super::specialise::Specialiser;
+use crate::syntax::{Arg, Atom, Body, Condition, Expr, Printer};
 use crate::terms::id::{Id, NONE};
 use crate::terms::{Prefixes, Terms};
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 /// Whether a filter whose variables are all bound passes.
-pub type Test<'a> = &'a dyn Fn(&crate::datalog::Expr, &[Id]) -> bool;
+pub type FilterTest<'a> = &'a dyn Fn(&Expr, &[Id]) -> bool;
 
 /// Writes at most `limit` members of each family.
 pub fn list(
     specialiser: &Specialiser<'_>,
     terms: &Terms,
     prefixes: &Prefixes,
-    test: Test<'_>,
+    test: FilterTest<'_>,
     limit: usize,
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -103,7 +105,7 @@ fn member(
     row: &[Id],
     matched: &[bool],
     printer: Printer<'_>,
-    test: Test<'_>,
+    test: FilterTest<'_>,
 ) -> Option<String> {
     let bind = |var: usize| if row[var] == NONE { Arg::Var(var) } else { Arg::Const(row[var]) };
     let mut body = Body::default();

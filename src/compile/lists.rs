@@ -5,9 +5,10 @@
 //! loop, start the same way and are then walked a cell at a time.
 
 use super::lower::private_atom;
-use crate::datalog::{Arg, Atom, Body, Each, Rule, Var};
+use crate::syntax::{Arg, Atom, Body, Each, Rule, Var};
+use crate::terms::id::Id;
 use crate::terms::vocabulary::{FIRST, NIL, REST};
-use crate::terms::{Id, Set, Terms};
+use crate::terms::{Set, Terms};
 
 const UNROLLED: usize = 4;
 
@@ -16,7 +17,7 @@ pub fn unroll(rule: &Rule, terms: &Terms, split: &mut Set<Id>) -> Vec<Rule> {
     let Some(each) = &rule.each else { return vec![rule.clone()] };
     let mut outer = rule.body.vars();
     outer.extend(rule.heads.iter().flat_map(Atom::vars));
-    outer.extend(rule.aggregates.iter().flat_map(|aggregate| aggregate.outputs.clone()));
+    outer.extend(rule.aggregate_atoms.iter().flat_map(|aggregate| aggregate.outputs.clone()));
     let (axiom, others) = rule.body.atoms.iter().cloned().partition(|atom| atom.has(each.list));
     let mut unroller = Unroller {
         rule,
@@ -185,12 +186,12 @@ impl Unroller<'_> {
     }
 
     fn emit(&mut self, heads: Vec<Atom>, body: Body, is_final: bool) {
-        let aggregates = if is_final { self.rule.aggregates.clone() } else { Vec::new() };
+        let aggregate_atoms = if is_final { self.rule.aggregate_atoms.clone() } else { Vec::new() };
         self.rules.push(Rule {
             origin: self.rule.origin.clone(),
             heads,
             body,
-            aggregates,
+            aggregate_atoms,
             each: None,
         });
     }

@@ -1,7 +1,7 @@
 //! Lowers a rule to clauses: one per head, with helper relations for aggregates and violations.
 
-use super::{Aggregation, Clause, Program};
-use crate::datalog::{Aggregate, Arg, Atom, Body, Condition, Expr, Op, Rule, Var, helper_key};
+use super::program::{Aggregation, Clause, Program};
+use crate::syntax::{AggregateAtom, Arg, Atom, Body, Condition, Expr, Op, Rule, Var, helper_key};
 use crate::terms::Terms;
 use crate::terms::vocabulary::TYPE;
 use spargebra::algebra::Function;
@@ -21,7 +21,7 @@ pub fn private_atom(rule: &Rule, role: &str, vars: &[Var], terms: &Terms) -> Ato
 pub fn lower(rule: Rule, terms: &Terms, program: &mut Program) {
     let origin = Arc::new(rule.origin.clone());
     let mut body = rule.body.clone();
-    for (number, aggregate) in rule.aggregates.iter().enumerate() {
+    for (number, aggregate) in rule.aggregate_atoms.iter().enumerate() {
         let atom = private_atom(&rule, &format!("groups{number}"), &aggregate.outputs, terms);
         let relation = atom.relation.value(&[]);
         if program.aggregation(relation).is_none() {
@@ -63,7 +63,7 @@ pub fn lower(rule: Rule, terms: &Terms, program: &mut Program) {
 
 /// Ambient rules give classes to every literal in use, so an aggregate over all classes would count its
 /// own results.
-fn without_literal_members(mut aggregate: Aggregate, program: &Program) -> Aggregate {
+fn without_literal_members(mut aggregate: AggregateAtom, program: &Program) -> AggregateAtom {
     let has_ambient = program.clauses.iter().any(|clause| clause.origin.is_ambient);
     for atom in aggregate.body.atoms.iter().filter(|_| has_ambient) {
         if atom.relation == Arg::Const(TYPE) && atom.args[1].var().is_some() {

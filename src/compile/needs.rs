@@ -1,9 +1,11 @@
 //! Finds what must be derived for some predicates and classes to be complete: all that they depend
 //! on in the program as specialised to the schema.
 
-use super::{Clause, Node, Nodes, Program, Specialiser};
-use crate::datalog::{Arg, Atom, Condition, Expr, Op};
+use super::program::{Clause, Program};
+use super::schema::Extensions;
+use super::specialise::{Extension, Specialiser};
 use crate::store::Store;
+use crate::syntax::{Arg, Atom, Condition, Expr, Op};
 use crate::terms::id::{self, Id};
 use crate::terms::vocabulary::RDF;
 use crate::terms::{Set, Terms};
@@ -12,29 +14,29 @@ use std::ops::ControlFlow;
 #[derive(Clone, Default)]
 pub struct Needs {
     /// The nodes to derive.
-    pub kept: Nodes,
+    pub kept: Extensions,
     /// Those of them that then have all their facts. The others lack only what ambient rules add.
-    pub complete: Nodes,
+    pub complete: Extensions,
     /// The parts of the schema that were read; while they stay the same, so does all of this.
-    pub read: Set<Node>,
+    pub read: Set<Extension>,
 }
 
-struct Walk<'a> {
+struct NeedsSearch<'a> {
     specialiser: &'a Specialiser<'a>,
-    schema: &'a Nodes,
+    schema: &'a Extensions,
     needs: Needs,
     /// Each with whether it is needed exactly, or only as axioms.
-    pending: Vec<(Node, bool)>,
-    seen: Set<(Node, bool)>,
+    pending: Vec<(Extension, bool)>,
+    seen: Set<(Extension, bool)>,
 }
 
 impl Needs {
     pub fn new(
         specialiser: &Specialiser<'_>,
-        schema: &Nodes,
-        goals: impl IntoIterator<Item = Node>,
+        schema: &Extensions,
+        goals: impl IntoIterator<Item = Extension>,
     ) -> Self {
-        let mut walk = Walk {
+        let mut walk = NeedsSearch {
             specialiser,
             schema,
             needs: Self::default(),
@@ -45,9 +47,10 @@ impl Needs {
         goals.into_iter().for_each(|node| walk.want(node, true));
         while let Some((node, is_exact)) = walk.pending.pop() {
             walk.needs.kept.0.insert(node);
-            if node == Node::EVERY_TRIPLE {
-                let all =
-                    Nodes(specialiser.program.helpers().map(Node::whole).chain([node]).collect());
+            if node == Extension::EVERY_TRIPLE {
+                let all = Extensions(
+                    specialiser.program.helpers().map(Extension::whole).chain([node]).collect(),
+                );
                 return Self { kept: all.clone(), complete: all, ..walk.needs };
             }
             if walk.expand(node, is_exact) {
@@ -58,21 +61,21 @@ impl Needs {
     }
 }
 
-impl Walk<'_> {
-    fn want(&mut self, node: Node, is_exact: bool) {
-        let wanted = (Node::of(node.relation, node.key), is_exact);
+impl NeedsSearch<'_> {
+    fn want(&mut self, node: Extension, is_exact: bool) {
+        let wanted = (Extension::of(node.relation, node.key), is_exact);
         self.pending.extend(self.seen.insert(wanted).then_some(wanted));
     }
 
     /// Returns whether the node will be complete.
-    fn expand(&mut self, node: Node, is_exact: bool) -> bool {
+    fn expand(&mut self, node: Extension, is_exact: bool) -> bool {
         let (specialiser, program) = (self.specialiser, self.specialiser.program);
         for atom in program
             .aggregation(node.relation)
             .into_iter()
             .flat_map(|found| &found.aggregate.body.atoms)
         {
-            self.want(Node::named_by(atom), true);
+            self.want(Extension::named_by(atom), true);
         }
         let mut is_complete = true;
         for clause in program.producers(node.relation).map(|number| &program.clauses[number]) {
@@ -83,7 +86,12 @@ impl Walk<'_> {
             if clause.origin.is_ambient && clause.head.is_helper() {
                 // It asks which terms are in use, and the asserted and kept triples have them all.
                 self.needs.kept.0.extend(
-                    clause.body.atoms.iter().map(Node::named_by).filter(|node| node.is_single()),
+                    clause
+                        .body
+                        .atoms
+                        .iter()
+                        .map(Extension::named_by)
+                        .filter(|node| node.is_single()),
                 );
                 continue;
             }
@@ -117,7 +125,7 @@ impl Walk<'_> {
         is_complete
     }
 
-    fn read(&mut self, clause: &Clause, atom: &Atom, row: &[Id], by: Node, is_schema: bool) {
+    fn read(&mut self, clause: &Clause, atom: &Atom, row: &[Id], by: Extension, is_schema: bool) {
         let node = self.specialiser.node(atom, row);
         self.needs.read.extend(is_schema.then_some(node));
         if node != by {
@@ -135,17 +143,17 @@ impl Walk<'_> {
 
 impl Clause {
     /// The node of an atom about the schema that nothing matches, which keeps the clause from firing.
-    pub fn unmatched(&self, row: &[Id], schema: &Nodes, store: &Store) -> Option<Node> {
+    pub fn unmatched(&self, row: &[Id], schema: &Extensions, store: &Store) -> Option<Extension> {
         let is_certain = |atom: &&Atom| {
             self.reads_as_axiom(atom, schema)
-                || atom.is_helper() && schema.covers(Node::named_by(atom))
+                || atom.is_helper() && schema.covers(Extension::named_by(atom))
         };
         self.body
             .atoms
             .iter()
             .filter(is_certain)
             .find(|atom| store.count(&atom.fact(row)) == 0)
-            .map(Node::named_by)
+            .map(Extension::named_by)
     }
 }
 
@@ -159,7 +167,7 @@ impl Program {
 
     /// The nodes where users' rules may bring a literal or an `rdf:_n` into use, if the built-in
     /// rules need to know of all of those.
-    pub fn inventions(&self, terms: &Terms) -> Vec<Node> {
+    pub fn inventions(&self, terms: &Terms) -> Vec<Extension> {
         if !self.clauses.iter().any(|clause| clause.origin.is_ambient && clause.head.is_helper()) {
             return Vec::new();
         }
@@ -169,20 +177,20 @@ impl Program {
                 .is_some_and(|id| id::is_literal(id) || terms.key(id).starts_with(&membership))
         };
         let computes = |condition: &Condition| matches!(condition, Condition::Bind(expr, _) if !matches!(expr, Expr::Call(Op::Skolem, _)));
-        let mut found: Vec<Node> =
-            self.aggregations.iter().map(|found| Node::whole(found.relation)).collect();
+        let mut found: Vec<Extension> =
+            self.aggregations.iter().map(|found| Extension::whole(found.relation)).collect();
         loop {
             let reads_invented =
-                |atom: &Atom| atom.is_helper() && found.contains(&Node::named_by(atom));
+                |atom: &Atom| atom.is_helper() && found.contains(&Extension::named_by(atom));
             let invents = |clause: &&Clause| {
                 !clause.origin.is_built_in
-                    && !found.contains(&Node::named_by(&clause.head))
+                    && !found.contains(&Extension::named_by(&clause.head))
                     && (clause.head.places().any(is_novel)
                         || clause.body.conditions.iter().any(computes)
                         || clause.body.atoms.iter().any(reads_invented))
             };
             match self.clauses.iter().find(invents) {
-                Some(clause) => found.push(Node::named_by(&clause.head)),
+                Some(clause) => found.push(Extension::named_by(&clause.head)),
                 None => {
                     return found
                         .into_iter()

@@ -6,9 +6,10 @@
 //! being a change of facts, and an ontology of any size compiles to the same few clauses.
 
 use super::shapes::{self, Shape};
-use super::{Gate, lists, lower};
-use crate::datalog::{Aggregate, Atom, Body, Origin, Rule};
+use super::stratify::Stratum;
+use super::{lists, lower};
 use crate::store::Fact;
+use crate::syntax::{AggregateAtom, Atom, Body, Origin, Rule};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Map, Set, Terms};
@@ -36,7 +37,7 @@ impl Clause {
     /// graph algorithms read whole relations, and such facts only ever lead to more of their kind.
     pub fn reads_through_view(&self) -> bool {
         !self.origin.is_built_in
-            && matches!(self.shape, Shape::Join | Shape::Linear(_) | Shape::Lockstep(_))
+            && matches!(self.shape, Shape::Join | Shape::Linear(_) | Shape::SameGeneration(_))
     }
 
     /// For a clause of transitivity whose head `row` binds, the row with the node in between.
@@ -54,11 +55,11 @@ impl Clause {
     }
 }
 
-/// A helper relation that holds one row per group: the group's values, then the aggregates.
+/// A helper relation that holds one row per group: the group's values, then the aggregate_atoms.
 #[derive(Clone)]
 pub struct Aggregation {
     pub relation: Id,
-    pub aggregate: Aggregate,
+    pub aggregate: AggregateAtom,
     pub origin: Arc<Origin>,
 }
 
@@ -75,7 +76,7 @@ pub struct Program {
     /// The number of rules as written.
     pub rules: usize,
     pub has_users_rules: bool,
-    pub gates: Vec<Gate>,
+    pub strata: Vec<Stratum>,
 }
 
 impl Program {
@@ -108,9 +109,9 @@ impl Program {
         shapes::recognise(&mut self.clauses);
         for (number, clause) in self.clauses.iter().enumerate() {
             self.producers.entry(clause.head.relation.constant()).or_default().push(number);
-            self.gates.extend(clause.has_negation().then_some(Gate::Negation(number)));
+            self.strata.extend(clause.has_negation().then_some(Stratum::Negation(number)));
         }
-        self.gates.extend((0..self.aggregations.len()).map(Gate::Aggregation));
+        self.strata.extend((0..self.aggregations.len()).map(Stratum::Aggregation));
         self
     }
 

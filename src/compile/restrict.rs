@@ -2,8 +2,11 @@
 //! goals with neither end bound: the only demand is for a name, so most clauses need no guard and
 //! keep their graph algorithms.
 
-use super::{Clause, Guard, Node, Nodes, Program, Shape};
-use crate::datalog::{Arg, Atom, Body, Origin, Var};
+use super::program::{Clause, Program};
+use super::schema::Extensions;
+use super::shapes::{Guard, Shape};
+use super::specialise::Extension;
+use crate::syntax::{Arg, Atom, Body, Origin, Var};
 use crate::terms::id::{self, Id};
 use crate::terms::vocabulary::TYPE;
 use std::sync::Arc;
@@ -11,8 +14,8 @@ use std::sync::Arc;
 /// Gives the id of the helper relation with a name and an arity.
 pub type Namer<'a> = &'a dyn Fn(&str, usize) -> Id;
 
-pub fn restrict(program: &Program, kept: &Nodes, name: Namer<'_>) -> Program {
-    if kept.covers(Node::EVERY_TRIPLE) {
+pub fn restrict(program: &Program, kept: &Extensions, name: Namer<'_>) -> Program {
+    if kept.covers(Extension::EVERY_TRIPLE) {
         return program.clone();
     }
     let mut restriction = Restriction { kept, name, clauses: Vec::new() };
@@ -42,7 +45,7 @@ pub fn restrict(program: &Program, kept: &Nodes, name: Namer<'_>) -> Program {
         .enumerate()
         .for_each(|(number, clause)| restriction.add(number, clause.clone()));
     let aggregations =
-        program.aggregations.iter().filter(|found| kept.covers(Node::whole(found.relation)));
+        program.aggregations.iter().filter(|found| kept.covers(Extension::whole(found.relation)));
     program.rewritten(restriction.clauses, aggregations.cloned().collect())
 }
 
@@ -51,7 +54,7 @@ const CLASS: &str = "wantedClass";
 const MEMBERSHIP: &str = "isMembership";
 
 struct Restriction<'a> {
-    kept: &'a Nodes,
+    kept: &'a Extensions,
     name: Namer<'a>,
     clauses: Vec<Clause>,
 }
@@ -61,7 +64,7 @@ impl Restriction<'_> {
         let has_classes = || self.kept.0.iter().any(|node| node.key != id::NONE);
         match (clause.head.relation, clause.head.args[1]) {
             (Arg::Var(predicate), _) => return self.add_family(number, clause, predicate),
-            _ if self.kept.covers(Node::named_by(&clause.head)) => {}
+            _ if self.kept.covers(Extension::named_by(&clause.head)) => {}
             (Arg::Const(TYPE), class @ Arg::Var(_)) if has_classes() => {
                 clause.body.atoms.push(self.guard(CLASS, class))
             }
@@ -76,7 +79,7 @@ impl Restriction<'_> {
             Clause::new(clause.head.map(&bind), clause.body.map(&bind), &clause.origin)
         };
         // The predicate stays a variable, so that its axioms are still told from other atoms.
-        if !self.kept.covers(Node::whole(TYPE)) {
+        if !self.kept.covers(Extension::whole(TYPE)) {
             let mut of_classes = clause.clone();
             of_classes.body.atoms.extend([
                 self.guard(MEMBERSHIP, Arg::Var(predicate)),

@@ -1,7 +1,8 @@
 //! Which parts of the store are the schema: those that the built-in rules read by name.
 
-use super::{Clause, Node, Program};
-use crate::datalog::{Arg, Atom};
+use super::program::{Clause, Program};
+use super::specialise::Extension;
+use crate::syntax::{Arg, Atom};
 use crate::terms::Set;
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::vocabulary::TYPE;
@@ -9,15 +10,15 @@ use std::collections::BTreeSet;
 
 /// A set of nodes, in which a wider node stands for all within it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Nodes(pub BTreeSet<Node>);
+pub struct Extensions(pub BTreeSet<Extension>);
 
-impl Nodes {
-    pub fn covers(&self, node: Node) -> bool {
+impl Extensions {
+    pub fn covers(&self, node: Extension) -> bool {
         node.widening().any(|wider| self.0.contains(&wider))
     }
 }
 
-impl Node {
+impl Extension {
     pub const EVERY_TRIPLE: Self = Self::whole(NONE);
 
     pub const fn whole(relation: Id) -> Self {
@@ -53,16 +54,17 @@ impl Node {
 impl Program {
     /// The predicates, classes and helpers that built-in rules name in their bodies. `owl:sameAs` is
     /// among them, as any equality may merge two classes. Helpers that follow instances are not.
-    pub fn schema(&self) -> Nodes {
+    pub fn schema(&self) -> Extensions {
         let built_in = || {
             self.clauses
                 .iter()
                 .filter(|clause| clause.origin.is_built_in && !clause.origin.is_ambient)
         };
-        let mut of_instances: Set<Node> = Set::default();
+        let mut of_instances: Set<Extension> = Set::default();
         loop {
             let is_instance = |atom: &Atom| {
-                !Node::named_by(atom).is_single() || of_instances.contains(&Node::named_by(atom))
+                !Extension::named_by(atom).is_single()
+                    || of_instances.contains(&Extension::named_by(atom))
             };
             let is_new = |clause: &&Clause| {
                 clause.head.is_helper()
@@ -73,15 +75,15 @@ impl Program {
                 // A constraint of one atom, such as on members of `owl:Nothing`, has no schema.
                 let joins = built_in()
                     .filter(|clause| clause.body.atoms.len() > 1 || !clause.head.is_helper());
-                return Nodes(
+                return Extensions(
                     joins
                         .flat_map(|clause| &clause.body.atoms)
                         .filter(|atom| !is_instance(atom))
-                        .map(Node::named_by)
+                        .map(Extension::named_by)
                         .collect(),
                 );
             };
-            of_instances.insert(Node::named_by(&clause.head));
+            of_instances.insert(Extension::named_by(&clause.head));
         }
     }
 }
@@ -89,11 +91,11 @@ impl Program {
 impl Clause {
     /// Whether the atom reads the schema as axioms. What ambient rules add to the schema, such as
     /// `x owl:sameAs x`, makes no difference to such an atom.
-    pub fn reads_as_axiom(&self, atom: &Atom, schema: &Nodes) -> bool {
-        let node = Node::named_by(atom);
+    pub fn reads_as_axiom(&self, atom: &Atom, schema: &Extensions) -> bool {
+        let node = Extension::named_by(atom);
         self.origin.is_built_in
             && !self.origin.is_ambient
             && schema.covers(node)
-            && node != Node::named_by(&self.head)
+            && node != Extension::named_by(&self.head)
     }
 }

@@ -1,10 +1,11 @@
 //! Recognises the clauses that a graph algorithm evaluates in time near the size of their result,
 //! where joins would pay for every derivation. Only shapes count, so users' rules gain alike.
 
-use super::Clause;
-use crate::datalog::{Arg, Atom, Var};
-use crate::store::{Order, Store};
-use crate::terms::{Id, Map};
+use super::program::Clause;
+use crate::store::{Fact, Order, Store};
+use crate::syntax::{Arg, Atom, Var};
+use crate::terms::Map;
+use crate::terms::id::{self, Id};
 
 #[derive(Clone)]
 pub enum Shape {
@@ -18,11 +19,11 @@ pub enum Shape {
     /// The same for one `r` and any other `e`.
     Linear(Linear),
     /// `r(x, y) :- r(a, b), e(a, x), f(b, y)`, with `e` and `f` either way round.
-    Lockstep(Lockstep),
+    SameGeneration(SameGeneration),
 }
 
 #[derive(Clone)]
-pub struct Lockstep {
+pub struct SameGeneration {
     /// The atom of `r` in the body.
     pub atom: usize,
     pub relation: Id,
@@ -50,8 +51,7 @@ impl Guard {
         match *self {
             Self::Always(id) => id == predicate,
             Self::Declared(p, o) => {
-                !crate::terms::id::is_helper(predicate)
-                    && store.contains(&crate::store::Fact::triple([predicate, p, o]))
+                !id::is_helper(predicate) && store.contains(&Fact::triple([predicate, p, o]))
             }
         }
     }
@@ -85,7 +85,7 @@ pub struct Inherit {
 pub fn recognise(clauses: &mut [Clause]) {
     let mut transitive = Map::default();
     for (number, clause) in clauses.iter_mut().enumerate() {
-        clause.shape = closure(clause).or_else(|| lockstep(clause)).unwrap_or(Shape::Join);
+        clause.shape = closure(clause).or_else(|| same_generation(clause)).unwrap_or(Shape::Join);
         if let Shape::Transitive(Guard::Always(predicate)) = clause.shape {
             transitive.entry(predicate).or_insert(number);
         }
@@ -122,7 +122,7 @@ fn direction(edge: &Atom, (from, to): (Var, Var)) -> Option<Order> {
     }
 }
 
-fn lockstep(clause: &Clause) -> Option<Shape> {
+fn same_generation(clause: &Clause) -> Option<Shape> {
     let (relation, atoms) = (clause.head.relation.constant()?, &clause.body.atoms);
     let atom = atoms.iter().position(|atom| atom.relation == clause.head.relation)?;
     let ((x, y), (a, b)) = (ends(&clause.head)?, ends(&atoms[atom])?);
@@ -133,7 +133,11 @@ fn lockstep(clause: &Clause) -> Option<Shape> {
     };
     let is_plain = atoms.len() == 3 && clause.body.conditions.is_empty();
     let edges = [edges((a, x))?, edges((b, y))?];
-    (is_plain && a != y && b != x).then_some(Shape::Lockstep(Lockstep { atom, relation, edges }))
+    (is_plain && a != y && b != x).then_some(Shape::SameGeneration(SameGeneration {
+        atom,
+        relation,
+        edges,
+    }))
 }
 
 fn closure(clause: &Clause) -> Option<Shape> {

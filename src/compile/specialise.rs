@@ -1,21 +1,21 @@
 //! Specialises clauses to the schema: spells out the members of a family, each a rule over single
 //! partitions and classes. Evaluation never needs the list, but stratification and `/program` do.
 
-use super::{Clause, Program};
-use crate::datalog::{Arg, Atom, Condition, Expr, Op, Var};
+use super::program::{Clause, Program};
 use crate::store::Store;
+use crate::syntax::{Arg, Atom, Condition, Expr, Op, Var};
 use crate::terms::id::{Id, NONE};
 use std::ops::ControlFlow;
 
 /// A part of the store that counts as one relation: a predicate, a class, or a helper. `NONE` in
 /// either field stands for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Node {
+pub struct Extension {
     pub relation: Id,
     pub key: Id,
 }
 
-type Visit<'a, B> = &'a mut dyn FnMut(&[Id], &[bool]) -> ControlFlow<B>;
+type MemberVisitor<'a, B> = &'a mut dyn FnMut(&[Id], &[bool]) -> ControlFlow<B>;
 
 pub struct Specialiser<'a> {
     pub program: &'a Program,
@@ -25,9 +25,9 @@ pub struct Specialiser<'a> {
 
 impl Specialiser<'_> {
     /// The node that the atom reads or writes under `row`.
-    pub fn node(&self, atom: &Atom, row: &[Id]) -> Node {
+    pub fn node(&self, atom: &Atom, row: &[Id]) -> Extension {
         let relation = atom.relation.value(row);
-        Node {
+        Extension {
             relation,
             key: self
                 .program
@@ -37,7 +37,7 @@ impl Specialiser<'_> {
     }
 
     /// The bindings under which the clause's head falls in `node`, if there are any.
-    pub fn aim(&self, clause: &Clause, node: Node) -> Option<Vec<Id>> {
+    pub fn aim(&self, clause: &Clause, node: Extension) -> Option<Vec<Id>> {
         let mut row = vec![NONE; clause.width()];
         let key = self.program.key_column(node.relation).filter(|_| node.key != NONE);
         let fits = match node.relation {
@@ -53,8 +53,8 @@ impl Specialiser<'_> {
     /// The variable that must be bound next for the atom to be in a single node.
     fn opening(&self, atom: &Atom, row: &[Id]) -> Option<Var> {
         let place = match self.node(atom, row) {
-            Node { relation: NONE, .. } => atom.relation,
-            Node { relation, key: NONE } => atom.args[self.program.key_column(relation)?],
+            Extension { relation: NONE, .. } => atom.relation,
+            Extension { relation, key: NONE } => atom.args[self.program.key_column(relation)?],
             _ => return None,
         };
         place.var()
@@ -92,7 +92,12 @@ impl Specialiser<'_> {
 
     /// Visits each member of the family that agrees with `row`, as the bindings that make it and
     /// the body atoms that were matched to get them.
-    pub fn members<B>(&self, clause: &Clause, row: &[Id], visit: Visit<'_, B>) -> ControlFlow<B> {
+    pub fn members<B>(
+        &self,
+        clause: &Clause,
+        row: &[Id],
+        visit: MemberVisitor<'_, B>,
+    ) -> ControlFlow<B> {
         self.extend(
             clause,
             row,
@@ -108,7 +113,7 @@ impl Specialiser<'_> {
         row: &[Id],
         schema: &[bool],
         matched: &mut [bool],
-        visit: Visit<'_, B>,
+        visit: MemberVisitor<'_, B>,
     ) -> ControlFlow<B> {
         if clause.body.conditions.iter().any(|condition| rules_out(condition, row)) {
             return ControlFlow::Continue(());

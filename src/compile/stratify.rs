@@ -2,9 +2,11 @@
 //! order of the *gates*, the negations and aggregates, and a proof that none depends on itself.
 //! Only the part of the program that some gate depends on is looked at.
 
-use super::{Node, Program, Specialiser, components};
-use crate::datalog::{Atom, Printer};
+use super::components::components;
+use super::program::Program;
+use super::specialise::{Extension, Specialiser};
 use crate::store::Store;
+use crate::syntax::{Atom, Printer};
 use crate::terms::id::{Id, NONE};
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Map, Prefixes, Set, Terms};
@@ -12,49 +14,49 @@ use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Gate {
+pub enum Stratum {
     /// A clause with `NOT`.
     Negation(usize),
     Aggregation(usize),
 }
 
 #[derive(Clone, Default)]
-pub struct Strata {
-    /// Each after those that can change what it negates or aggregates.
-    pub order: Vec<Gate>,
+pub struct Stratification {
+    /// Each after those that can change what it negates or aggregate_atoms.
+    pub order: Vec<Stratum>,
     /// The parts of the schema that were read; while they stay the same, so does all of this.
-    pub schema: Set<Node>,
+    pub schema: Set<Extension>,
     /// For each node that a gate depends on, the most gates on a path down from it.
-    levels: Map<Node, u32>,
+    levels: Map<Extension, u32>,
     /// A cycle through a gate: each node with the edge by which it depends on the next.
-    cycle: Vec<(Node, Edge)>,
+    cycle: Vec<(Extension, Dependency)>,
     /// Gates feed the schema, so a cycle may be an artefact of a gate that is not yet current.
     pub is_provisional: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Edge {
+struct Dependency {
     target: u32,
     /// The clause, or for an aggregation its gate alone.
     clause: Option<usize>,
-    gate: Option<Gate>,
+    gate: Option<Stratum>,
 }
 
 #[derive(Default)]
-struct Graph {
-    nodes: Vec<Node>,
-    numbers: Map<Node, u32>,
-    edges: Vec<Vec<Edge>>,
-    schema: Set<Node>,
+struct DependencyGraph {
+    nodes: Vec<Extension>,
+    numbers: Map<Extension, u32>,
+    edges: Vec<Vec<Dependency>>,
+    schema: Set<Extension>,
 }
 
-impl Strata {
+impl Stratification {
     pub fn new(program: &Program, store: &Store) -> Self {
-        let graph = Graph::new(&Specialiser { program, store });
+        let graph = DependencyGraph::new(&Specialiser { program, store });
         let (groups, group_of) = components(graph.nodes.len(), |node, n| {
             graph.edges[node as usize].get(n).map(|edge| edge.target)
         });
-        let mut rank: Map<Gate, u32> = Map::default();
+        let mut rank: Map<Stratum, u32> = Map::default();
         let mut levels = vec![0; groups.len()];
         let mut cycle = Vec::new();
         for (number, group) in groups.iter().enumerate() {
@@ -72,9 +74,9 @@ impl Strata {
                 }
             }
         }
-        let mut order: Vec<Gate> = program.gates.clone();
+        let mut order: Vec<Stratum> = program.strata.clone();
         order.sort_by_key(|gate| rank.get(gate));
-        let levels: Map<Node, u32> = graph
+        let levels: Map<Extension, u32> = graph
             .nodes
             .iter()
             .zip(group_of)
@@ -86,22 +88,22 @@ impl Strata {
     }
 
     /// A gate that reads this node depends only on gates that read nodes of lower levels.
-    pub fn level(&self, node: Node) -> u32 {
+    pub fn level(&self, node: Extension) -> u32 {
         node.widening().find_map(|wider| self.levels.get(&wider).copied()).unwrap_or(0)
     }
 
     /// Describes a cycle through negation or aggregation, if there is one.
     pub fn cycle(&self, program: &Program, terms: &Terms, prefixes: &Prefixes) -> Option<String> {
         let printer = Printer { terms, prefixes, variables: &[] };
-        let name = |node: Node| match node {
-            Node { relation: NONE, .. } => "every triple".into(),
-            Node { relation: TYPE, key: NONE } => "every class".into(),
-            Node { relation: TYPE, key } => printer.term(key),
-            Node { relation, .. } => printer.term(relation),
+        let name = |node: Extension| match node {
+            Extension { relation: NONE, .. } => "every triple".into(),
+            Extension { relation: TYPE, key: NONE } => "every class".into(),
+            Extension { relation: TYPE, key } => printer.term(key),
+            Extension { relation, .. } => printer.term(relation),
         };
         // The compiler's own helpers mean nothing to the reader, so their edges run on.
         let is_private =
-            |node: Node| node.relation != NONE && terms.key(node.relation).starts_with("!b");
+            |node: Extension| node.relation != NONE && terms.key(node.relation).starts_with("!b");
         let start = self.cycle.iter().position(|step| !is_private(step.0)).unwrap_or(0);
         let mut text = name(self.cycle.get(start)?.0);
         let mut how = "depends on";
@@ -112,14 +114,14 @@ impl Strata {
             );
             let rule = match (edge.clause, edge.gate) {
                 (Some(clause), _) => &program.clauses[clause].origin.name,
-                (None, Some(Gate::Aggregation(number))) => {
+                (None, Some(Stratum::Aggregation(number))) => {
                     &program.aggregations[number].origin.name
                 }
                 (None, _) => continue,
             };
             how = match edge.gate {
-                Some(Gate::Negation(_)) => "depends on NOT",
-                Some(Gate::Aggregation(_)) => "depends on an AGGREGATE over",
+                Some(Stratum::Negation(_)) => "depends on NOT",
+                Some(Stratum::Aggregation(_)) => "depends on an AGGREGATE over",
                 None => how,
             };
             if !is_private(target) {
@@ -135,18 +137,18 @@ impl Strata {
     }
 }
 
-impl Graph {
+impl DependencyGraph {
     fn new(specialiser: &Specialiser<'_>) -> Self {
         let program = specialiser.program;
         let mut graph = Self::default();
-        for &gate in &program.gates {
+        for &gate in &program.strata {
             graph.number(match gate {
-                Gate::Negation(clause) => {
+                Stratum::Negation(clause) => {
                     let clause = &program.clauses[clause];
                     specialiser.node(&clause.head, &vec![NONE; clause.width()])
                 }
-                Gate::Aggregation(number) => {
-                    Node { relation: program.aggregations[number].relation, key: NONE }
+                Stratum::Aggregation(number) => {
+                    Extension { relation: program.aggregations[number].relation, key: NONE }
                 }
             });
         }
@@ -157,20 +159,20 @@ impl Graph {
         graph
     }
 
-    fn number(&mut self, node: Node) -> u32 {
+    fn number(&mut self, node: Extension) -> u32 {
         *self.numbers.entry(node).or_insert_with(|| {
             self.nodes.push(node);
             self.nodes.len() as u32 - 1
         })
     }
 
-    fn dependencies(&mut self, specialiser: &Specialiser<'_>, node: Node) -> Vec<Edge> {
+    fn dependencies(&mut self, specialiser: &Specialiser<'_>, node: Extension) -> Vec<Dependency> {
         let program = specialiser.program;
         let (mut edges, mut seen) = (Vec::new(), Set::default());
         let mut link = |graph: &mut Self, atom: &Atom, row: &[Id], clause, gate| {
             let target = graph.number(specialiser.node(atom, row));
             if seen.insert((target, gate)) {
-                edges.push(Edge { target, clause, gate });
+                edges.push(Dependency { target, clause, gate });
             }
         };
         if let Some(number) =
@@ -179,7 +181,7 @@ impl Graph {
             let aggregation = &program.aggregations[number];
             let row = vec![NONE; aggregation.origin.variables.len()];
             for atom in &aggregation.aggregate.body.atoms {
-                link(self, atom, &row, None, Some(Gate::Aggregation(number)));
+                link(self, atom, &row, None, Some(Stratum::Aggregation(number)));
             }
         }
         let candidates: Vec<usize> = match node.relation {
@@ -208,7 +210,7 @@ impl Graph {
                     link(self, atom, row, Some(number), None);
                 }
                 for atom in clause.body.negations().flat_map(|body| &body.atoms) {
-                    link(self, atom, row, Some(number), Some(Gate::Negation(number)));
+                    link(self, atom, row, Some(number), Some(Stratum::Negation(number)));
                 }
                 ControlFlow::Continue(())
             });
@@ -217,8 +219,8 @@ impl Graph {
     }
 
     /// A shortest cycle that starts with `first`, an edge of `start`.
-    fn cycle_through(&self, start: u32, first: Edge) -> Vec<(Node, Edge)> {
-        let mut reached_by: Map<u32, (u32, Edge)> =
+    fn cycle_through(&self, start: u32, first: Dependency) -> Vec<(Extension, Dependency)> {
+        let mut reached_by: Map<u32, (u32, Dependency)> =
             [(first.target, (start, first))].into_iter().collect();
         let mut queue = VecDeque::from([first.target]);
         while let Some(node) = queue.pop_front().filter(|_| !reached_by.contains_key(&start)) {

@@ -1,8 +1,9 @@
 //! SPARQL queries for users of the library.
 
-use super::Snapshot;
+use super::snapshot::Snapshot;
 use crate::error::Result;
 use crate::sparql::{self, Output};
+use crate::syntax::parse_query;
 use crate::terms::key;
 
 /// The result of a SPARQL query, with terms in N-Triples syntax.
@@ -21,7 +22,7 @@ pub struct Answers {
 impl Snapshot {
     /// Runs a SPARQL query.
     pub fn query(&self, query: &str) -> Result<Answers> {
-        let query = sparql::parse_query(query, || None)?;
+        let query = parse_query(query, || None)?;
         let mut answers = Answers { variables: Vec::new(), rows: Vec::new(), boolean: None };
         self.read(&self.options(), |reader| {
             sparql::evaluate(&query, reader.request(None), &mut answers)

@@ -1,26 +1,26 @@
 //! Reviews the axioms that a write touches for what the rules will not use. It reads only around
 //! the triples written, so it costs in proportion to them.
 
-use super::warnings::{Kind, Warnings};
-use crate::datalog::RuleSet;
-use crate::store::{Fact, Order, Store, first, second};
-use crate::terms::id::{self, Id};
-use crate::terms::value::Meaning;
+use super::warnings::{WarningKind, Warnings};
+use crate::store::{Fact, Order, Store};
+use crate::syntax::RuleSet;
+use crate::terms::id::{self, Id, first, second};
 use crate::terms::vocabulary::{FIRST, NIL, OWL, RDFS, REST, TYPE, xsd_literal};
 use crate::terms::{Map, Set, Terms};
+use crate::values::Meaning;
 
-const IMPORTS: Kind =
+const IMPORTS: WarningKind =
     ("imports", "owl:imports is never fetched; upload the imported ontologies yourself");
-const BROKEN_LIST: Kind = (
+const BROKEN_LIST: WarningKind = (
     "broken-list",
     "the list of these axioms does not reach rdf:nil, as a cell lacks rdf:first or rdf:rest or it loops; they take effect once it does",
 );
-const UNSUPPORTED: Kind = ("unsupported-axiom", "no rule of OWL 2 RL uses these axioms");
-const ONE_WAY: Kind = (
+const UNSUPPORTED: WarningKind = ("unsupported-axiom", "no rule of OWL 2 RL uses these axioms");
+const ONE_WAY: WarningKind = (
     "outside-rl",
     "OWL 2 RL can use only part of the meaning of these axioms: it invents no individuals and does not reason by cases",
 );
-const ILL_TYPED: Kind = (
+const ILL_TYPED: WarningKind = (
     "ill-typed-literal",
     "these literals are not valid in their datatype, so they have no value to compare",
 );
@@ -100,7 +100,7 @@ impl<'a> Review<'a> {
         self.note_all(ILL_TYPED, self.ill_typed());
     }
 
-    fn note_all(&mut self, kind: Kind, triples: Vec<[Id; 3]>) {
+    fn note_all(&mut self, kind: WarningKind, triples: Vec<[Id; 3]>) {
         triples.into_iter().for_each(|triple| self.warnings.note(kind, triple, self.terms));
     }
 

@@ -3,8 +3,8 @@
 
 use super::image::Restorer;
 use super::state::{Setup, State};
-use crate::store::{Order, Store, first};
-use crate::terms::id;
+use crate::store::{Order, Store};
+use crate::terms::id::{self, first};
 
 /// Fewer new terms than this are never worth a look.
 const FEWEST: usize = 50_000;

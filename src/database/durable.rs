@@ -1,10 +1,10 @@
 //! Makes versions durable before they are published. A writer appends its record and lets the next
 //! writer in; one sync then serves all that have appended. If it fails, so do they all.
 
-use super::handle::{Published, Version};
+use super::handle::{Commit, Published};
 use super::state::{Setup, State};
 use crate::error::{Error, ErrorKind, Result};
-use crate::journal::{Folder, Log};
+use crate::journal::{DataFolder, Log};
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -14,7 +14,7 @@ use std::thread::JoinHandle;
 pub type Ticket = Arc<OnceLock<Result<()>>>;
 
 pub struct Durable {
-    folder: Arc<Folder>,
+    folder: Arc<DataFolder>,
     tail: Mutex<Tail>,
     /// Held while syncing and publishing, with the length of the log that is durable.
     synced: Mutex<u64>,
@@ -24,7 +24,7 @@ pub struct Durable {
 
 struct Tail {
     log: Log,
-    waiting: Vec<(Version, Ticket)>,
+    waiting: Vec<(Commit, Ticket)>,
     /// Why versions were lost, until a writer has gone back to the published one.
     loss: Option<Error>,
 }
@@ -39,7 +39,7 @@ fn failure(error: std::io::Error) -> Error {
 }
 
 impl Durable {
-    pub fn new(folder: Folder, log: Log, checkpoint_bytes: u64) -> Self {
+    pub fn new(folder: DataFolder, log: Log, checkpoint_bytes: u64) -> Self {
         Self {
             folder: Arc::new(folder),
             synced: Mutex::new(log.len()),
@@ -60,7 +60,7 @@ impl Durable {
     }
 
     /// Only for the writer. `version` is called once the record is in the log.
-    pub fn append(&self, record: &[u8], version: impl FnOnce() -> Version) -> Result<Ticket> {
+    pub fn append(&self, record: &[u8], version: impl FnOnce() -> Commit) -> Result<Ticket> {
         let (mut tail, ticket) = (self.tail.lock(), Ticket::default());
         tail.loss.clone().map_or(Ok(()), Err)?;
         tail.log.append(record).map_err(failure)?;

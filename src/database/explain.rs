@@ -1,12 +1,16 @@
 //! Proofs and violations as users see them: in triples only. A fact that is not RDF, such as a row
 //! of a helper relation, gives way to the triples that it follows from.
 
-use super::{Pattern, Reader, Snapshot};
+use super::reader::Reader;
+use super::snapshot::Snapshot;
+use super::triples::Pattern;
+use crate::budget::Meter;
 use crate::compile::{Clause, Program};
-use crate::datalog::{Arg, Atom, Body, Origin, Printer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::{MATCHES_SHOWN, Meter, Prover, Reason, Selection, Step, balance};
+use crate::eval::Selection;
+use crate::explain::{Derivation, MATCHES_SHOWN, Prover, Reason, balance};
 use crate::store::{Fact, Store};
+use crate::syntax::{Arg, Atom, Body, Origin, Printer};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Prefixes, Set, Terms};
 use hashbrown::hash_map::Entry;
@@ -148,7 +152,11 @@ impl Reader<'_> {
         Ok(premises.into_iter().filter_map(|step| as_triple(&steps[step].fact)).collect())
     }
 
-    fn prove(&self, fact: &Fact, is_leaf: &dyn Fn(&Fact) -> bool) -> Result<Option<Vec<Step>>> {
+    fn prove(
+        &self,
+        fact: &Fact,
+        is_leaf: &dyn Fn(&Fact) -> bool,
+    ) -> Result<Option<Vec<Derivation>>> {
         let (asserted, inference) = (self.state.dataset.base(), &self.state.inference);
         let prover = Prover {
             engine: inference.engine(),
@@ -156,14 +164,14 @@ impl Reader<'_> {
             supplier: self.supplier(),
             asserted,
             is_leaf,
-            view: self.setup.clutter.users_view(asserted),
+            view: self.setup.tautologies.users_view(asserted),
             terms: self.terms,
             meter: &Meter::new(self.budget),
         };
         prover.prove(fact)
     }
 
-    fn telling<'a>(&'a self, steps: &'a [Step]) -> Telling<'a> {
+    fn telling<'a>(&'a self, steps: &'a [Derivation]) -> Telling<'a> {
         Telling {
             steps,
             program: self.state.program(),
@@ -179,7 +187,7 @@ fn as_triple(fact: &Fact) -> Option<[Id; 3]> {
 }
 
 struct Telling<'a> {
-    steps: &'a [Step],
+    steps: &'a [Derivation],
     program: &'a Program,
     terms: &'a Terms,
     prefixes: &'a Prefixes,
@@ -249,7 +257,7 @@ impl Telling<'_> {
         node
     }
 
-    fn origin(&self, step: &Step) -> Option<&Origin> {
+    fn origin(&self, step: &Derivation) -> Option<&Origin> {
         match step.reason {
             Reason::Asserted => None,
             Reason::Clause(clause, _) => Some(&self.program.clauses[clause].origin),
@@ -257,7 +265,7 @@ impl Telling<'_> {
         }
     }
 
-    fn conditions(&self, step: &Step, printer: Printer<'_>) -> Vec<String> {
+    fn conditions(&self, step: &Derivation, printer: Printer<'_>) -> Vec<String> {
         match (&step.reason, self.program.aggregation(step.fact.relation)) {
             (Reason::Clause(clause, row), _) => {
                 let body = &self.program.clauses[*clause].body;

@@ -1,7 +1,9 @@
 //! Writers on a disk that fails at random: what was acknowledged is kept, and nothing in part.
 
-use super::{Database, Options};
+use super::handle::Database;
+use super::options::Options;
 use crate::journal::{Disk, RealDisk};
+use crate::syntax::RuleSet;
 use parking_lot::Mutex;
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -40,10 +42,7 @@ fn writes(database: &Database) -> BTreeSet<String> {
 
 #[test]
 fn acknowledged_writes_survive_short_writes_and_errors() {
-    let options = || Options {
-        checkpoint_bytes: 300,
-        ..Options::new().ruleset(crate::datalog::RuleSet::None)
-    };
+    let options = || Options { checkpoint_bytes: 300, ..Options::new().ruleset(RuleSet::None) };
     for seed in 0..30 {
         let (folder, mut kept, mut failures) =
             (tempfile::tempdir().expect("a folder"), BTreeSet::new(), 0);

@@ -3,7 +3,8 @@
 
 use super::state::State;
 use crate::eval::Context;
-use crate::terms::{Dictionary, Id};
+use crate::terms::Dictionary;
+use crate::terms::id::Id;
 use std::collections::VecDeque;
 use std::sync::Arc;
 

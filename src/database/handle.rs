@@ -4,14 +4,19 @@ use super::compaction::Compactor;
 use super::durable::{Durable, Ticket};
 use super::feed::{Event, History};
 use super::image::Restorer;
+use super::options::Options;
+use super::reader::needs_closure;
+use super::report::Report;
+use super::snapshot::Snapshot;
 use super::state::{Setup, State};
-use super::{Options, Report, Snapshot, Transaction, needs_closure};
+use super::transaction::Transaction;
+use crate::budget::Cancel;
 use crate::demand::Strategy;
 use crate::error::Result;
-use crate::eval::{Cancel, Selection};
-use crate::formats::{self, Document, Format};
-use crate::journal::{Disk, Folder, RealDisk};
-use crate::sparql::parse_update;
+use crate::eval::Selection;
+use crate::formats::{self, Document, Format, ParseOptions};
+use crate::journal::{DataFolder, Disk, RealDisk};
+use crate::syntax::parse_update;
 use crate::terms::{Dictionary, Terms};
 use parking_lot::{Mutex, RwLock};
 use std::io::Read;
@@ -56,7 +61,7 @@ pub struct Published {
     versions: watch::Sender<u64>,
 }
 
-pub struct Version {
+pub struct Commit {
     state: Arc<State>,
     event: Option<Event>,
     /// The dictionary of the event, if compaction has replaced it.
@@ -68,7 +73,7 @@ impl Published {
         self.state.read().clone()
     }
 
-    pub fn push(&self, Version { state, event, retired }: Version) {
+    pub fn push(&self, Commit { state, event, retired }: Commit) {
         let (mut history, version) = (self.history.lock(), state.version);
         history.push(event, retired);
         let replaced = std::mem::replace(&mut *self.state.write(), state);
@@ -108,7 +113,7 @@ impl Database {
     }
 
     pub(super) fn open_on(disk: Arc<dyn Disk>, path: &Path, options: Options) -> Result<Self> {
-        let (folder, (setup, empty)) = (Folder::lock(path, disk)?, Setup::new(options)?);
+        let (folder, (setup, empty)) = (DataFolder::lock(path, disk)?, Setup::new(options)?);
         let mut restorer = Restorer::new(&setup, &empty.dictionary);
         let found = folder.read(|record| restorer.apply(record))?;
         let (state, checkpoint_bytes) = (restorer.finish()?, found.checkpoint_bytes);
@@ -136,7 +141,7 @@ impl Database {
     ) -> Result<Document> {
         formats::read(
             input,
-            &formats::ReadOptions {
+            &ParseOptions {
                 format: Some(format),
                 base: base.map(String::from),
                 ..self.read_options()
@@ -181,9 +186,9 @@ impl Database {
         }
     }
 
-    pub(crate) fn read_options(&self) -> formats::ReadOptions {
+    pub(crate) fn read_options(&self) -> ParseOptions {
         let threads = self.0.setup.threads.count();
-        formats::ReadOptions {
+        ParseOptions {
             format: None,
             charset: None,
             base: None,
@@ -281,7 +286,7 @@ impl Database {
             after.dictionary.commit();
             let retired = compacted.as_ref().map(|_| after.dictionary.clone());
             writer.head = Arc::new(compacted.unwrap_or(after));
-            Version { state: writer.head.clone(), event, retired }
+            Commit { state: writer.head.clone(), event, retired }
         };
         match record {
             Some((durable, record)) => writer.ticket = Some(durable.append(&record, version)?),

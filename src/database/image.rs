@@ -1,11 +1,13 @@
 //! From states to the records of the journal, and back.
 
 use super::inference::{Comparison, Inference};
+use super::options::Reasoning;
 use super::state::{RuleDocument, Setup, State};
-use crate::compile::{Program, Strata};
+use crate::budget::{Budget, Cancel};
+use crate::compile::{Program, Stratification};
 use crate::error::Result;
-use crate::eval::{Budget, Cancel, Change, Materialisation};
-use crate::journal::{Closure, GraphChange, Record, Rules};
+use crate::eval::{Change, Materialisation};
+use crate::journal::{GraphChange, Record, Rules, SavedClosure};
 use crate::store::{Dataset, Facts, Store};
 use crate::terms::{Dictionary, Prefixes, Terms};
 use std::collections::BTreeMap;
@@ -60,7 +62,7 @@ impl State {
     /// A checkpoint's record.
     pub fn image(&self, setup: &Setup) -> Vec<u8> {
         let closure =
-            self.inference.closure().zip(self.inferred).map(|(closure, inferred)| Closure {
+            self.inference.closure().zip(self.inferred).map(|(closure, inferred)| SavedClosure {
                 fingerprint: fingerprint(self.program(), setup),
                 inferred: inferred as u64,
                 facts: difference(closure, self.dataset.base()).0,
@@ -92,7 +94,7 @@ pub struct Restorer<'a> {
     version: u64,
     blank_nodes: u64,
     /// A checkpoint's closure, with what was asserted then.
-    saved: Option<(Closure, Store)>,
+    saved: Option<(SavedClosure, Store)>,
 }
 
 impl<'a> Restorer<'a> {
@@ -155,8 +157,8 @@ impl<'a> Restorer<'a> {
             setup.context(&terms, &prefixes, &budget),
         );
 
-        let fits = |(closure, _): &(Closure, Store)| {
-            setup.options.reasoning == super::Reasoning::Materialize
+        let fits = |(closure, _): &(SavedClosure, Store)| {
+            setup.options.reasoning == Reasoning::Materialize
                 && setup.options.shards.is_none()
                 && closure.fingerprint == fingerprint(&engine.program, setup)
         };
@@ -164,7 +166,7 @@ impl<'a> Restorer<'a> {
             Some((saved, then)) => {
                 let mut closure = then.clone();
                 closure.add(&Store::new(saved.facts, cx.threads), cx.threads);
-                let strata = Arc::new(Strata::new(&engine.program, &closure));
+                let strata = Arc::new(Stratification::new(&engine.program, &closure));
                 let (added, removed) = asserted.since(&then, cx.threads);
                 let old = Inference::Whole(Materialisation { engine, closure, strata });
                 let new = old.update(Change { asserted, added: &added, removed: &removed }, cx)?;

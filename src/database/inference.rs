@@ -1,11 +1,11 @@
 //! What one version keeps of its inferences.
 
-use super::{Options, Reasoning};
-use crate::demand::{Basis, Partial, Shards};
+use super::options::{Options, Reasoning};
+use crate::demand::{Basis, Difference, PartialClosure, Shards};
 use crate::error::Result;
 use crate::eval::{Change, Context, Delta, Engine, Materialisation};
 use crate::store::Store;
-use crate::terms::Id;
+use crate::terms::id::Id;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub enum Inference {
     /// All of them.
     Whole(Materialisation),
     /// The schema's closure, and under the differential engine the shards that have the rest.
-    Schema(Partial, Option<Arc<dyn Shards>>),
+    Schema(PartialClosure, Option<Arc<dyn Shards>>),
 }
 
 impl Inference {
@@ -28,7 +28,7 @@ impl Inference {
                 Materialisation::new(engine, asserted, cx).map(Self::Whole)
             }
             (_, shards) => Self::of_schema(
-                Partial::new(engine, Vec::new(), asserted, asserted, cx)?,
+                PartialClosure::new(engine, Vec::new(), asserted, asserted, cx)?,
                 shards,
                 asserted,
                 cx,
@@ -37,7 +37,7 @@ impl Inference {
     }
 
     fn of_schema(
-        schema: Partial,
+        schema: PartialClosure,
         old: &Option<Arc<dyn Shards>>,
         asserted: &Store,
         cx: Context<'_>,
@@ -55,7 +55,7 @@ impl Inference {
 
     /// The asserted triples, and the inferences that are kept here.
     pub fn store(&self) -> &Store {
-        let (Self::Whole(kept) | Self::Schema(Partial { kept, .. }, _)) = self;
+        let (Self::Whole(kept) | Self::Schema(PartialClosure { kept, .. }, _)) = self;
         &kept.closure
     }
 
@@ -79,7 +79,7 @@ impl Inference {
                 Self::of_schema(partial.update(change, cx)?, shards, change.asserted, cx)?
             }
         };
-        let (Self::Whole(kept) | Self::Schema(Partial { kept, .. }, _)) = &mut updated;
+        let (Self::Whole(kept) | Self::Schema(PartialClosure { kept, .. }, _)) = &mut updated;
         kept.closure.share_with(
             change.asserted,
             change.added.relations().chain(change.removed.relations()).map(|relation| relation.0),
@@ -135,7 +135,7 @@ impl Comparison<'_> {
         &self,
         limit: usize,
         here: impl FnOnce(Delta<'_>) -> T,
-        fetched: impl FnOnce(crate::demand::Difference) -> T,
+        fetched: impl FnOnce(Difference) -> T,
     ) -> Result<Option<T>> {
         if let Some(shards) = self.new.0.shards() {
             return shards
@@ -146,7 +146,7 @@ impl Comparison<'_> {
         let none = Store::default();
         let old = self.old.map_or((&none, &none), |old| (old.0.store(), old.1));
         Ok(self.new.0.closure().map(|closure| {
-            here(Delta { old, new: (closure, self.new.1), clutter: self.cx.clutter })
+            here(Delta { old, new: (closure, self.new.1), tautologies: self.cx.tautologies })
         }))
     }
 }

@@ -27,7 +27,7 @@ pub use explain::{ProofStep, Violation};
 pub use feed::Event;
 pub use handle::{Database, Next, WriteOptions};
 pub use options::{Options, Reasoning};
-pub use reader::{Reader, needs_closure};
+pub use reader::needs_closure;
 pub use report::{Counts, Report, Warning};
 pub use snapshot::{ReadOptions, Snapshot};
 pub use transaction::Transaction;

@@ -1,9 +1,9 @@
 //! How a database reasons, and its limits.
 
-use crate::datalog::RuleSet;
 use crate::demand::Shards;
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::store::GraphMode;
+use crate::syntax::RuleSet;
 use std::sync::Arc;
 use std::time::Duration;
 

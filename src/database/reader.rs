@@ -1,13 +1,14 @@
 //! One read of one version, under the strategy that it asks for.
 
+use super::snapshot::{ReadOptions, Snapshot};
 use super::state::{Setup, State};
-use super::{ReadOptions, Snapshot};
+use crate::budget::{Budget, Cancel};
 use crate::demand::{Basis, Session, Strategy, Warm};
 use crate::error::{Error, Result};
-use crate::eval::{Budget, Cancel, Selection, Supplier};
+use crate::eval::{Selection, Supplier};
 use crate::sparql::{Graph, Graphs};
 use crate::terms::Terms;
-use crate::terms::id::NONE;
+use crate::terms::id::GraphId;
 use std::sync::Arc;
 
 /// The most facts that each evaluator keeps between requests, unless `--max-facts` is lower.
@@ -178,9 +179,9 @@ impl<'a> Reader<'a> {
     /// The default graph of a query, with the triples of `selection`.
     pub fn default_graph(&self, selection: Selection) -> Graph<'a> {
         match selection {
-            Selection::Asserted => Graph::asserted(NONE, self.state.dataset.base()),
+            Selection::Asserted => Graph::asserted(GraphId::DEFAULT, self.state.dataset.base()),
             _ => Graph {
-                name: NONE,
+                name: GraphId::DEFAULT,
                 store: self.state.inference.store(),
                 view: Some(self.state.view(self.setup, selection)),
                 supplier: self.supplier(),

@@ -1,11 +1,11 @@
 //! What a write changed, worked out from the states before and after it.
 
-use super::Violation;
+use super::explain::Violation;
 use super::inference::Comparison;
 use super::state::State;
 use crate::eval::Context;
 use crate::store::Store;
-use crate::terms::{Id, id};
+use crate::terms::id::GraphId;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -75,8 +75,8 @@ impl State {
 
     /// Whether rules, prefixes or the set of graphs changed.
     pub(super) fn differs_beyond_triples(&self, before: &Self) -> bool {
-        let is_named = |(name, old, new): (Id, Option<Store>, Option<Store>)| {
-            name != id::NONE && old.is_some() != new.is_some()
+        let is_named = |(name, old, new): (GraphId, Option<Store>, Option<Store>)| {
+            !name.is_default() && old.is_some() != new.is_some()
         };
         !Arc::ptr_eq(&before.documents, &self.documents)
             || !Arc::ptr_eq(&before.prefixes, &self.prefixes)

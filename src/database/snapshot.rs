@@ -1,13 +1,15 @@
 //! Reading one version of a database.
 
+use super::reader::Reader;
 use super::state::{Setup, State};
-use super::{Pattern, Reader};
+use super::triples::Pattern;
+use crate::budget::Cancel;
 use crate::compile::{self, Specialiser};
 use crate::demand::Strategy;
 use crate::error::Result;
-use crate::eval::{Cancel, Scope, Selection};
+use crate::eval::{Scope, Selection};
 use crate::journal::write_backup;
-use crate::sparql::Request;
+use crate::sparql::QueryRequest;
 use crate::terms::Terms;
 use crate::terms::id::NONE;
 use spargebra::algebra::QueryDataset;
@@ -109,9 +111,9 @@ impl Snapshot {
 
 impl<'a> Reader<'a> {
     /// `dataset` is the protocol's, which overrides a query's own.
-    pub fn request(&self, dataset: Option<&'a QueryDataset>) -> Request<'a> {
+    pub fn request(&self, dataset: Option<&'a QueryDataset>) -> QueryRequest<'a> {
         let Self { setup, terms, budget, .. } = *self;
-        Request {
+        QueryRequest {
             terms,
             graphs: self.graphs(),
             dataset,

@@ -1,14 +1,15 @@
 //! One version of a database, and what all its versions share.
 
-use super::Options;
 use super::axioms::Vocabulary;
 use super::inference::{Comparison, Inference};
+use super::options::Options;
 use super::reader::Cache;
-use crate::compile::Program;
-use crate::datalog::{Rule, RuleSet, Source, parse};
+use crate::budget::{Budget, Cancel};
+use crate::compile::{Program, parse_safe_rules};
 use crate::error::Result;
-use crate::eval::{Budget, Cancel, Clutter, Context, Engine, Materialisation, Selection, View};
+use crate::eval::{Context, Engine, Materialisation, Selection, Tautologies, View};
 use crate::store::{Dataset, Store};
+use crate::syntax::{Rule, RuleSet, Source};
 use crate::terms::{Dictionary, Prefixes, Set, Terms};
 use crate::threads::Threads;
 use parking_lot::Mutex;
@@ -21,7 +22,7 @@ pub struct Setup {
     pub options: Options,
     pub threads: Threads,
     pub built_in: Vec<Rule>,
-    pub clutter: Clutter,
+    pub tautologies: Tautologies,
     pub vocabulary: Vocabulary,
     /// How many terms every dictionary starts with: those that the fields above refer to.
     pub fixed_terms: usize,
@@ -40,7 +41,10 @@ pub type Documents = BTreeMap<String, Arc<RuleDocument>>;
 
 impl RuleDocument {
     pub fn parse(name: &str, text: &str, prefixes: Arc<Prefixes>, terms: &Terms) -> Result<Self> {
-        let rules = parse(Source { name, text, prefixes: &prefixes, is_built_in: false }, terms)?;
+        let rules = parse_safe_rules(
+            Source { name, text, prefixes: &prefixes, is_built_in: false },
+            terms,
+        )?;
         Ok(Self { text: text.into(), prefixes, rules })
     }
 
@@ -75,11 +79,11 @@ impl Setup {
             prefixes: &prefixes,
             is_built_in: true,
         };
-        let built_in = parse(source, &terms)?;
+        let built_in = parse_safe_rules(source, &terms)?;
         let mut setup = Self {
             threads: Threads::new(options.threads),
             built_in,
-            clutter: Clutter::default(),
+            tautologies: Tautologies::default(),
             vocabulary: Vocabulary::new(&terms),
             fixed_terms: 0,
             cache: Mutex::default(),
@@ -91,7 +95,7 @@ impl Setup {
         let axioms =
             Materialisation::new(engine.clone(), &none, setup.context(&terms, &prefixes, &budget))?
                 .closure;
-        setup.clutter = Clutter::new(axioms, setup.options.ruleset == RuleSet::Owl2Rl);
+        setup.tautologies = Tautologies::new(axioms, setup.options.ruleset == RuleSet::Owl2Rl);
         let (inference, inferred) =
             setup.infer(engine, &none, setup.context(&terms, &prefixes, &budget))?;
         let mut dictionary = terms.into_dictionary();
@@ -139,7 +143,7 @@ impl Setup {
             prefixes,
             threads: &self.threads,
             budget,
-            clutter: &self.clutter,
+            tautologies: &self.tautologies,
             stated: None,
         }
     }
@@ -156,7 +160,7 @@ impl Setup {
 
 impl State {
     pub fn view<'a>(&'a self, setup: &'a Setup, selection: Selection) -> View<'a> {
-        View { asserted: self.dataset.base(), clutter: &setup.clutter, selection }
+        View { asserted: self.dataset.base(), tautologies: &setup.tautologies, selection }
     }
 
     pub fn program(&self) -> &Program {

@@ -1,15 +1,16 @@
 //! A write in progress. It works on its own copy of the state, so dropping it undoes everything.
 
-use super::WriteOptions;
+use super::handle::WriteOptions;
 use super::report::{Counts, Report};
 use super::state::{RuleDocument, Setup, State};
 use super::warnings::Warnings;
+use crate::budget::Budget;
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::{Budget, Change};
-use crate::formats::{Document, Graphs, check_line_ends};
+use crate::eval::Change;
+use crate::formats::{Document, TriplesByGraph, check_line_ends};
 use crate::store::{Facts, Rows, Store};
 use crate::terms::Terms;
-use crate::terms::id::{Id, NONE};
+use crate::terms::id::{GraphId, Id};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -50,8 +51,8 @@ impl<'a> Transaction<'a> {
     }
 
     /// Asserts the documents. With a `graph`, they must have triples only, and those go there.
-    pub fn insert(&mut self, documents: Vec<Document>, graph: Option<Id>) -> Result<()> {
-        let mut graphs = Graphs::default();
+    pub fn insert(&mut self, documents: Vec<Document>, graph: Option<GraphId>) -> Result<()> {
+        let mut graphs = TriplesByGraph::default();
         for mut document in documents {
             self.warnings.skipped(&document);
             for (name, iri) in std::mem::take(&mut document.prefixes) {
@@ -71,7 +72,7 @@ impl<'a> Transaction<'a> {
         Ok(())
     }
 
-    pub fn delete(&mut self, document: Document, graph: Option<Id>) -> Result<()> {
+    pub fn delete(&mut self, document: Document, graph: Option<GraphId>) -> Result<()> {
         self.warnings.skipped(&document);
         let (graphs, unknown) = document.look_up(self.terms.dictionary_mut(), &self.setup.threads);
         self.warnings.absent(unknown);
@@ -80,20 +81,20 @@ impl<'a> Transaction<'a> {
     }
 
     /// The id of a graph's name, or of the default graph.
-    pub fn graph(&self, key: Option<&str>) -> Id {
-        key.map_or(NONE, |key| self.terms.intern(key))
+    pub fn graph(&self, key: Option<&str>) -> GraphId {
+        key.map_or(GraphId::DEFAULT, |key| GraphId::named(self.terms.intern(key)))
     }
 
-    pub fn has_graph(&self, graph: Id) -> bool {
-        graph == NONE || self.state.dataset.graph(graph).is_some()
+    pub fn has_graph(&self, graph: GraphId) -> bool {
+        graph.is_default() || self.state.dataset.graph(graph).is_some()
     }
 
-    pub fn graph_names(&self) -> Vec<Id> {
+    pub fn graph_names(&self) -> Vec<GraphId> {
         self.state.dataset.graphs().map(|graph| graph.0).collect()
     }
 
     /// Retracts all of a graph's triples, and forgets the graph.
-    pub fn drop_graph(&mut self, graph: Id) {
+    pub fn drop_graph(&mut self, graph: GraphId) {
         self.state.dataset.drop_graph(graph, &self.setup.threads);
     }
 
@@ -101,11 +102,11 @@ impl<'a> Transaction<'a> {
         self.state.documents.contains_key(name)
     }
 
-    pub(super) fn assert(&mut self, graph: Id, triples: Facts) {
+    pub(super) fn assert(&mut self, graph: GraphId, triples: Facts) {
         self.state.dataset.insert(graph, triples, &self.setup.threads);
     }
 
-    pub(super) fn retract(&mut self, graph: Id, triples: Facts) {
+    pub(super) fn retract(&mut self, graph: GraphId, triples: Facts) {
         let gone = self.state.dataset.remove(graph, triples.clone(), &self.setup.threads);
         if gone.len() < triples.len() {
             self.warnings.retracted(triples, &gone, &self.state, self.setup, &self.terms);
@@ -233,14 +234,17 @@ impl<'a> Transaction<'a> {
 }
 
 /// Moves the default graph to `target`, if there is one.
-fn retarget(mut graphs: Graphs, target: Option<Id>) -> Result<impl Iterator<Item = (Id, Facts)>> {
+fn retarget(
+    mut graphs: TriplesByGraph,
+    target: Option<GraphId>,
+) -> Result<impl Iterator<Item = (GraphId, Facts)>> {
     if let Some(target) = target {
-        if graphs.keys().any(|&name| name != NONE && name != target) {
+        if graphs.keys().any(|&name| !name.is_default() && name != target) {
             return Err(Error::input(
                 "the request names one graph, but its body has other named graphs; send it without graph= or default",
             ));
         }
-        let triples = graphs.remove(&NONE).unwrap_or_default();
+        let triples = graphs.remove(&GraphId::DEFAULT).unwrap_or_default();
         graphs.entry(target).or_default().extend(triples);
     }
     Ok(graphs.into_iter().map(|(name, runs)| {

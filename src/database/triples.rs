@@ -1,23 +1,25 @@
 //! Answering one triple pattern, and exporting graphs.
 
-use super::{Reader, Snapshot};
-use crate::datalog::{Arg, Atom, Body};
+use super::reader::Reader;
+use super::snapshot::Snapshot;
+use crate::budget::Meter;
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::{Meter, Selection, View};
-use crate::formats::{Lexer, RdfWriter};
+use crate::eval::{Selection, View};
+use crate::formats::RdfWriter;
 use crate::sparql::Graph;
 use crate::store::{Fact, Store};
-use crate::terms::id::{Id, NONE};
+use crate::syntax::{Arg, Atom, Body, Lexer};
+use crate::terms::id::{GraphId, NONE};
 use crate::terms::{Prefixes, Terms, key};
 use std::borrow::Cow;
 use std::io::Write;
 
 /// A triple pattern as a request writes it, not yet tied to a version.
 #[derive(Clone, Debug)]
-pub struct Pattern([Place; 3]);
+pub struct Pattern([PatternTerm; 3]);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Place {
+enum PatternTerm {
     Key(String),
     /// Numbered by the first place that has it.
     Variable(usize),
@@ -28,26 +30,26 @@ impl Pattern {
     pub fn parse(places: [Option<&str>; 3], prefixes: &Prefixes) -> Result<Self> {
         let places = places.map(|text| text.map(str::trim).filter(|text| !text.is_empty()));
         let place = |at: usize| match places[at] {
-            None | Some("?") => Ok(Place::Variable(at)),
-            Some(name) if name.starts_with('?') => Ok(Place::Variable(
+            None | Some("?") => Ok(PatternTerm::Variable(at)),
+            Some(name) if name.starts_with('?') => Ok(PatternTerm::Variable(
                 places.iter().position(|other| *other == Some(name)).unwrap_or(at),
             )),
             Some(term) => Lexer::whole_term(term, prefixes)
-                .map(Place::Key)
+                .map(PatternTerm::Key)
                 .map_err(|error| error.within(["s", "p", "o"][at])),
         };
         Ok(Self([place(0)?, place(1)?, place(2)?]))
     }
 
     pub fn is_any(&self) -> bool {
-        self.0 == [0, 1, 2].map(Place::Variable)
+        self.0 == [0, 1, 2].map(PatternTerm::Variable)
     }
 
     /// The pattern as an atom over three variables.
     pub fn atom(&self, terms: &Terms) -> Atom {
         let [s, p, o] = self.0.each_ref().map(|place| match place {
-            Place::Key(key) => Arg::Const(terms.intern(key)),
-            Place::Variable(var) => Arg::Var(*var),
+            PatternTerm::Key(key) => Arg::Const(terms.intern(key)),
+            PatternTerm::Variable(var) => Arg::Var(*var),
         });
         Atom::triple(s, p, o)
     }
@@ -77,9 +79,13 @@ impl Snapshot {
     }
 
     /// The id of a named graph that exists.
-    pub(crate) fn graph_id(&self, name: &str) -> Result<Id> {
-        let id =
-            self.state.dictionary.find(name).filter(|&id| self.state.dataset.graph(id).is_some());
+    pub(crate) fn graph_id(&self, name: &str) -> Result<GraphId> {
+        let id = self
+            .state
+            .dictionary
+            .find(name)
+            .map(GraphId::named)
+            .filter(|&id| self.state.dataset.graph(id).is_some());
         id.ok_or_else(|| Error::new(ErrorKind::NotFound, format!("there is no graph {name}")))
     }
 }
@@ -97,7 +103,7 @@ impl Matches<'_> {
     pub fn each(&self, sink: TripleSink<'_>) -> Result<()> {
         let (meter, mut outcome) = (Meter::new(self.reader.budget), Ok(true));
         let Fact { relation, row } = self.atom.fact(&[NONE; 3]);
-        Graph { view: self.view, ..Graph::asserted(NONE, &self.store) }.triples(
+        Graph { view: self.view, ..Graph::asserted(GraphId::DEFAULT, &self.store) }.triples(
             [row[0], relation, row[1]],
             |[s, p, o]| {
                 if self.atom.unify(p, &[s, o], &mut [NONE; 3]) {
@@ -133,13 +139,19 @@ impl<'a> Reader<'a> {
     }
 
     /// Writes one graph, or with `None` the whole dataset. Inferences go with the default graph.
-    pub fn export<W: Write>(&self, graph: Option<Id>, writer: &mut RdfWriter<W>) -> Result<()> {
+    pub fn export<W: Write>(
+        &self,
+        graph: Option<GraphId>,
+        writer: &mut RdfWriter<W>,
+    ) -> Result<()> {
         let dataset = &self.state.dataset;
         let mut graphs: Vec<Graph<'_>> = match graph {
             _ if self.selection == Selection::Inferred => Vec::new(),
-            Some(name) => {
-                dataset.graph(name).map(|store| Graph::asserted(NONE, store)).into_iter().collect()
-            }
+            Some(name) => dataset
+                .graph(name)
+                .map(|store| Graph::asserted(GraphId::DEFAULT, store))
+                .into_iter()
+                .collect(),
             None if writer.has_graphs() => {
                 dataset.graphs().map(|(name, store)| Graph::asserted(name, store)).collect()
             }
@@ -151,15 +163,15 @@ impl<'a> Reader<'a> {
                 [dataset.base()]
                     .into_iter()
                     .chain(apart)
-                    .map(|store| Graph::asserted(NONE, store))
+                    .map(|store| Graph::asserted(GraphId::DEFAULT, store))
                     .collect()
             }
         };
-        if self.selection != Selection::Asserted && graph.is_none_or(|name| name == NONE) {
+        if self.selection != Selection::Asserted && graph.is_none_or(GraphId::is_default) {
             graphs.push(self.default_graph(Selection::Inferred));
         }
         graphs.into_iter().try_for_each(|graph| {
-            let name = (graph.name != NONE).then(|| self.terms.key(graph.name));
+            let name = graph.name.name().map(|name| self.terms.key(name));
             let everything = Atom::triple(Arg::Var(0), Arg::Var(1), Arg::Var(2));
             self.matches_in(Some(graph), everything)?
                 .each(&mut |triple| writer.write(triple, name).map(|()| true))

@@ -1,15 +1,18 @@
 //! SPARQL Update. The operations of one request share a transaction, and each that reads sees the
 //! inferences of those before it.
 
-use super::{Reader, Transaction};
+use super::reader::Reader;
+use super::transaction::Transaction;
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::Selection;
 use crate::formats::{fresh_blank, untagged};
-use crate::sparql::{NEW_BLANK_NODE, Parsed, Quad, TRANSFER, modification};
+use crate::sparql::{NEW_BLANK_NODE, Quad, modification};
 use crate::store::{Fact, Facts, Store};
-use crate::terms::id::{self, Id, NONE};
+use crate::syntax::{Parsed, TRANSFER};
+use crate::terms::id::{self, GraphId, Id};
+use crate::terms::key::Parts;
 use crate::terms::vocabulary::LANG_STRING;
-use crate::terms::{Map, Parts, Terms};
+use crate::terms::{Map, Terms};
 use oxrdf::{NamedNode, Term, TermRef};
 use spargebra::algebra::{GraphPattern, GraphTarget, QueryDataset};
 use spargebra::term::{GraphName, GraphNamePattern, NamedNodePattern};
@@ -48,7 +51,8 @@ impl Transaction<'_> {
         source: Option<&NamedNode>,
         target: Option<&NamedNode>,
     ) -> Result<()> {
-        let [from, to] = [source, target].map(|name| name.map_or(NONE, |name| self.named(name)));
+        let [from, to] =
+            [source, target].map(|name| name.map_or(GraphId::DEFAULT, |name| self.named(name)));
         match source {
             _ if from == to => {}
             Some(_) if !self.has_graph(from) && keywords.starts_with("SILENT") => {}
@@ -80,7 +84,11 @@ impl Transaction<'_> {
                 term => scratch.intern(&term.key()),
             };
             (
-                if let GraphName::NamedNode(name) = graph { id(name.into()) } else { NONE },
+                if let GraphName::NamedNode(name) = graph {
+                    GraphId::named(id(name.into()))
+                } else {
+                    GraphId::DEFAULT
+                },
                 triple.map(id),
             )
         };
@@ -156,41 +164,48 @@ impl Transaction<'_> {
         let dictionary = self.terms.dictionary_mut();
         let (known, wanted) = (dictionary.len(), deleted.len());
         deleted.retain(|(graph, triple)| {
-            triple.iter().chain([graph]).all(|&id| id::index(id) < known)
+            triple.iter().copied().chain(graph.name()).all(|id| id::index(id) < known)
         });
         self.warnings.absent(wanted - deleted.len());
 
         let mut kept: Map<Id, Id> = Map::default();
-        for id in inserted
-            .iter_mut()
-            .flat_map(|(graph, triple)| triple.iter_mut().chain([graph]))
-            .filter(|id| id::index(**id) >= known)
-        {
+        let mut keep = |id: Id| {
+            if id::index(id) < known {
+                return Ok(id);
+            }
             dictionary.check_room(1)?;
-            if let Parts::Typed(text, LANG_STRING) = scratch.parts(*id) {
+            if let Parts::Typed(text, LANG_STRING) = scratch.parts(id) {
                 return Err(untagged(text));
             }
-            *id = *kept.entry(*id).or_insert_with(|| match scratch.key(*id) {
+            Ok(*kept.entry(id).or_insert_with(|| match scratch.key(id) {
                 key if key.starts_with(NEW_BLANK_NODE) => {
                     dictionary.intern(&fresh_blank(&mut self.state.blank_nodes))
                 }
                 key => dictionary.intern(key),
-            });
+            }))
+        };
+        for (graph, triple) in &mut inserted {
+            for id in triple {
+                *id = keep(*id)?;
+            }
+            if let Some(name) = graph.name() {
+                *graph = GraphId::named(keep(name)?);
+            }
         }
         by_graph(deleted).into_iter().for_each(|(graph, triples)| self.retract(graph, triples));
         by_graph(inserted).into_iter().for_each(|(graph, triples)| self.assert(graph, triples));
         Ok(())
     }
 
-    fn named(&self, name: &NamedNode) -> Id {
+    fn named(&self, name: &NamedNode) -> GraphId {
         self.graph(Some(&Parts::Iri(name.as_str()).key()))
     }
 
-    pub(super) fn triples_of(&self, graph: Id) -> Facts {
+    pub(super) fn triples_of(&self, graph: GraphId) -> Facts {
         self.state.dataset.graph(graph).map(Store::to_facts).unwrap_or_default()
     }
 
-    fn targets(&self, target: &GraphTarget, is_silent: bool) -> Result<Vec<Id>> {
+    fn targets(&self, target: &GraphTarget, is_silent: bool) -> Result<Vec<GraphId>> {
         Ok(match target {
             GraphTarget::NamedNode(name) if self.has_graph(self.named(name)) => {
                 vec![self.named(name)]
@@ -198,7 +213,7 @@ impl Transaction<'_> {
             GraphTarget::NamedNode(name) => {
                 is_silent.then(Vec::new).ok_or_else(|| no_graph(name))?
             }
-            GraphTarget::DefaultGraph => vec![NONE],
+            GraphTarget::DefaultGraph => vec![GraphId::DEFAULT],
             GraphTarget::NamedGraphs => self.state.dataset.named().map(|graph| graph.0).collect(),
             GraphTarget::AllGraphs => self.graph_names(),
         })
@@ -209,8 +224,8 @@ fn no_graph(name: &NamedNode) -> Error {
     Error::new(ErrorKind::NotFound, format!("there is no graph {name}"))
 }
 
-fn by_graph(quads: Vec<Quad>) -> Map<Id, Facts> {
-    let mut graphs: Map<Id, Facts> = Map::default();
+fn by_graph(quads: Vec<Quad>) -> Map<GraphId, Facts> {
+    let mut graphs: Map<GraphId, Facts> = Map::default();
     quads
         .into_iter()
         .for_each(|(graph, triple)| graphs.entry(graph).or_default().push(&Fact::triple(triple)));

@@ -1,40 +1,41 @@
 //! Collects what a write ignores or cannot use, so that nothing is ignored silently.
 
-use super::Warning;
 use super::axioms::Review;
+use super::report::Warning;
 use super::state::{Setup, State};
 use crate::compile::Program;
 use crate::eval::Selection;
 use crate::formats::Document;
-use crate::store::{Fact, Facts, Store, first, second};
-use crate::terms::{Id, Terms};
+use crate::store::{Fact, Facts, Store};
+use crate::terms::Terms;
+use crate::terms::id::{Id, first, second};
 use std::collections::BTreeSet;
 
 const MOST_EXAMPLES: usize = 10;
 
 /// A kind of warning: its name and its meaning.
-pub type Kind = (&'static str, &'static str);
+pub type WarningKind = (&'static str, &'static str);
 
-const SKIPPED: Kind = (
+const SKIPPED: WarningKind = (
     "skipped-statement",
     "bad statements were skipped, as lenient parsing or the JSON-LD standard asks",
 );
-const ONLY_INFERRED: Kind = (
+const ONLY_INFERRED: WarningKind = (
     "only-inferred",
     "these triples are inferred, not asserted, so retracting them changes nothing; /explain shows what they follow from",
 );
-const OTHER_GRAPH: Kind = (
+const OTHER_GRAPH: WarningKind = (
     "other-graph",
     "these triples are asserted in another graph than the one that the request names, and stay",
 );
-const ABSENT: Kind =
+const ABSENT: WarningKind =
     ("not-asserted", "these triples are not asserted, so retracting them changes nothing");
 
-const UNDEFINED: Kind = (
+const UNDEFINED: WarningKind = (
     "undefined-helper",
     "no rule derives these helper relations, with this number of arguments, so they are empty",
 );
-const NOT_LOADED: Kind = (
+const NOT_LOADED: WarningKind = (
     "not-loaded",
     "LOAD fetches nothing, as the server opens no outside connection; POST the files to /data",
 );
@@ -43,7 +44,7 @@ const NOT_LOADED: Kind = (
 pub struct Warnings(Vec<Warning>);
 
 impl Warnings {
-    fn of(&mut self, (kind, message): Kind) -> &mut Warning {
+    fn of(&mut self, (kind, message): WarningKind) -> &mut Warning {
         let place = self.0.iter().position(|warning| warning.kind == kind).unwrap_or_else(|| {
             self.0.push(Warning { kind, message: message.into(), count: 0, examples: Vec::new() });
             self.0.len() - 1
@@ -51,13 +52,13 @@ impl Warnings {
         &mut self.0[place]
     }
 
-    fn example(&mut self, kind: Kind, text: impl FnOnce() -> String) {
+    fn example(&mut self, kind: WarningKind, text: impl FnOnce() -> String) {
         let warning = self.of(kind);
         warning.count += 1;
         warning.examples.extend((warning.examples.len() < MOST_EXAMPLES).then(text));
     }
 
-    pub fn note(&mut self, kind: Kind, triple: [Id; 3], terms: &Terms) {
+    pub fn note(&mut self, kind: WarningKind, triple: [Id; 3], terms: &Terms) {
         self.example(kind, || triple.map(|id| terms.ntriples(id)).join(" "));
     }
 
@@ -107,7 +108,7 @@ impl Warnings {
     ) {
         for (predicate, mut rows) in triples.into_relations() {
             rows.sort();
-            gone.sieve(predicate, &mut rows, false);
+            gone.keep_absent(predicate, &mut rows);
             for triple in rows.pairs.into_iter().map(|row| [first(row), predicate, second(row)]) {
                 let kind = match Fact::triple(triple) {
                     fact if state.dataset.base().contains(&fact) => OTHER_GRAPH,

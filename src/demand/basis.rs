@@ -1,13 +1,15 @@
 //! What the evaluators work from in one version: the asserted triples, the schema's closure, the rules.
 
-use super::Partial;
 use super::catalog::Catalog;
 use super::names::Names;
-use super::rewrite::{Call, Rewriter, Rewriting};
-use crate::compile::{Needs, Node, Nodes, Program, Specialiser, Strata, restrict};
-use crate::datalog::helper_key;
+use super::partial::PartialClosure;
+use super::rewrite::{Adornment, Rewriter, Rewriting};
+use crate::compile::{
+    Extension, Extensions, Needs, Program, Specialiser, Stratification, restrict,
+};
 use crate::eval::{Context, Engine, has_changed};
 use crate::store::{Fact, Store};
+use crate::syntax::helper_key;
 use crate::terms::Terms;
 use crate::terms::id::{Id, NONE};
 use crate::terms::vocabulary::TYPE;
@@ -20,8 +22,8 @@ pub struct Basis {
     pub(super) catalog: Arc<Catalog>,
     pub(super) names: Arc<Names>,
     pub(super) asserted: Store,
-    schema: Arc<Nodes>,
-    complete: Nodes,
+    schema: Arc<Extensions>,
+    complete: Extensions,
 }
 
 impl Basis {
@@ -29,7 +31,7 @@ impl Basis {
     pub fn of_closure(
         engine: &Arc<Engine>,
         closure: &Store,
-        strata: &Arc<Strata>,
+        strata: &Arc<Stratification>,
         asserted: &Store,
         old: Option<&Self>,
         cx: Context<'_>,
@@ -49,8 +51,8 @@ impl Basis {
             .filter(|node| node.key != NONE)
             .flat_map(|node| closure.matching(&Fact::triple([NONE, TYPE, node.key])));
         store.add(
-            &Store::sieved(declarations.collect(), cx.threads, |id, rows| {
-                asserted.sieve(id, rows, false)
+            &Store::filtered(declarations.collect(), cx.threads, |id, rows| {
+                asserted.keep_absent(id, rows)
             }),
             cx.threads,
         );
@@ -58,7 +60,7 @@ impl Basis {
     }
 
     pub fn of_partial(
-        partial: &Partial,
+        partial: &PartialClosure,
         asserted: &Store,
         old: Option<&Self>,
         cx: Context<'_>,
@@ -80,23 +82,23 @@ impl Basis {
         engine: &Arc<Engine>,
         store: Store,
         asserted: &Store,
-        (complete, schema): (Nodes, Arc<Nodes>),
-        strata: &Arc<Strata>,
+        (complete, schema): (Extensions, Arc<Extensions>),
+        strata: &Arc<Stratification>,
         old: Option<&Self>,
         cx: Context<'_>,
     ) -> Self {
-        // Whether clutter is asserted decides whether users' rules see it.
-        let moves_clutter = |old: &Self| {
+        // Whether tautologies is asserted decides whether users' rules see it.
+        let moves_tautologies = |old: &Self| {
             <[Store; 2]>::from(asserted.since(&old.asserted, cx.threads))
                 .iter()
-                .any(|changed| cx.clutter.meets(changed))
+                .any(|changed| cx.tautologies.meets(changed))
         };
         let holds = |old: &&Self| {
             Arc::ptr_eq(&old.engine, engine)
-                && (engine.program.gates.is_empty() || Arc::ptr_eq(&old.catalog.strata, strata))
+                && (engine.program.strata.is_empty() || Arc::ptr_eq(&old.catalog.strata, strata))
                 && old.complete == complete
                 && !schema.0.iter().any(|&node| has_changed(node, &store, &old.store))
-                && !(engine.program.has_users_rules && moves_clutter(old))
+                && !(engine.program.has_users_rules && moves_tautologies(old))
         };
         let (catalog, names) = old
             .filter(holds)
@@ -154,7 +156,7 @@ impl Basis {
             let needs = Needs::new(
                 &Specialiser { program, store: &self.store },
                 &self.schema,
-                [Node::of(goal.relation, goal.row[1])],
+                [Extension::of(goal.relation, goal.row[1])],
             );
             return restrict(program, &needs.kept, &name);
         }
@@ -168,7 +170,7 @@ impl Basis {
         );
         let mut rewriting = Rewriting::default();
         rewriting.extend(
-            Call::of_goal(goal),
+            Adornment::of_goal(goal),
             &Rewriter { catalog: &catalog, store: &self.store, name: &name },
         );
         program.rewritten(rewriting.with_seed(goal), Vec::new())

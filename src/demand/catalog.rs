@@ -3,22 +3,22 @@
 
 use super::gate::Gate;
 use super::recursion::{Kind, Mode, TailCall};
-use crate::compile::{Clause, Namer, Node, Nodes, Program, Strata};
-use crate::datalog::{Atom, Origin};
+use crate::compile::{Clause, Extension, Extensions, Namer, Program, Stratification};
 use crate::store::{Fact, Store};
+use crate::syntax::{Atom, Origin};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Set};
 use parking_lot::RwLock;
 use std::sync::Arc;
 
-pub struct Rule {
+pub struct CatalogRule {
     pub clause: Clause,
     pub kind: Kind,
     /// For each atom, whether it needs no goal, as the store has all its matches.
     pub is_stored: Vec<bool>,
 }
 
-impl Rule {
+impl CatalogRule {
     /// How to ask for an atom, when the head was asked for in `mode` and some atoms are matched.
     pub fn mode_of(&self, atom: usize, mode: Mode, is_matched: impl Fn(usize) -> bool) -> Mode {
         let atoms = &self.clause.body.atoms;
@@ -37,13 +37,13 @@ impl Rule {
 }
 
 pub struct Catalog {
-    pub rules: Vec<Rule>,
+    pub rules: Vec<CatalogRule>,
     /// By the relation of their output.
     pub gates: Map<Id, Gate>,
-    pub strata: Arc<Strata>,
+    pub strata: Arc<Stratification>,
     /// What the store has all facts of.
-    complete: Nodes,
-    schema: Arc<Nodes>,
+    complete: Extensions,
+    schema: Arc<Extensions>,
     store: Store,
     /// The rules for each relation that has been asked about; under `NONE`, those for any triple.
     producers: RwLock<Map<Id, Arc<[usize]>>>,
@@ -54,9 +54,9 @@ impl Catalog {
     pub fn new(
         program: &Program,
         store: &Store,
-        schema: Arc<Nodes>,
-        complete: Nodes,
-        strata: Arc<Strata>,
+        schema: Arc<Extensions>,
+        complete: Extensions,
+        strata: Arc<Stratification>,
         name: Namer<'_>,
     ) -> Self {
         let mut catalog = Self {
@@ -73,7 +73,7 @@ impl Catalog {
             aggregations.map(|(number, found)| Gate::of_aggregation(found, number, name)).collect();
         let mut walked = Set::default();
         for (number, clause) in program.clauses.iter().enumerate() {
-            if catalog.complete.covers(Node::named_by(&clause.head))
+            if catalog.complete.covers(Extension::named_by(&clause.head))
                 || !catalog.is_awake(clause, &vec![NONE; clause.width()])
             {
                 continue;
@@ -87,7 +87,7 @@ impl Catalog {
             gates.extend(Gate::of_negations(&mut lowered, number, name));
 
             let relation = clause.head.relation.constant().filter(|&id| {
-                !clause.origin.is_built_in && !catalog.schema.covers(Node::whole(id))
+                !clause.origin.is_built_in && !catalog.schema.covers(Extension::whole(id))
             });
             let first = relation.and_then(|id| program.producers(id).next());
             let tail = first.and_then(|first| TailCall::of(&lowered, first, name));
@@ -113,7 +113,7 @@ impl Catalog {
     fn add(&mut self, clause: Clause, kind: Kind, written: Option<&Clause>) {
         let is_axiom =
             |atom: &Atom| written.is_some_and(|written| written.reads_as_axiom(atom, &self.schema));
-        self.rules.push(Rule {
+        self.rules.push(CatalogRule {
             is_stored: clause.body.atoms.iter().map(is_axiom).collect(),
             clause,
             kind,
@@ -124,7 +124,7 @@ impl Catalog {
         for number in 0..self.rules.len() {
             let atoms = &self.rules[number].clause.body.atoms;
             let stored: Vec<bool> =
-                atoms.iter().map(|atom| self.has_all_of(Node::named_by(atom))).collect();
+                atoms.iter().map(|atom| self.has_all_of(Extension::named_by(atom))).collect();
             self.rules[number]
                 .is_stored
                 .iter_mut()
@@ -138,13 +138,13 @@ impl Catalog {
     }
 
     /// Whether the store has all facts of the node, as they are kept or no rule derives any.
-    pub fn has_all_of(&self, node: Node) -> bool {
+    pub fn has_all_of(&self, node: Extension) -> bool {
         self.complete.covers(node)
             || !self.gates.contains_key(&node.relation) && self.producers(node.relation).is_empty()
     }
 
     pub fn is_stored(&self, goal: &Fact) -> bool {
-        self.has_all_of(Node::of(goal.relation, goal.row[1]))
+        self.has_all_of(Extension::of(goal.relation, goal.row[1]))
     }
 
     /// The numbers of the rules that may derive facts of the relation, or with `NONE` any triple.

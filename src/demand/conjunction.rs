@@ -1,12 +1,14 @@
 //! Passes bindings between the atoms of a conjunction, such as a basic graph pattern: the most
 //! selective atom is demanded first, and each later one only for the values that those before bind.
 
-use super::{Session, cost};
-use crate::compile::Node;
-use crate::datalog::{Arg, Atom, Body, Condition};
+use super::cost;
+use super::session::Session;
+use crate::budget::Meter;
+use crate::compile::Extension;
 use crate::error::Result;
-use crate::eval::{Join, Meter, Plan, Sources};
+use crate::eval::{Join, Plan, Sources};
 use crate::store::Fact;
+use crate::syntax::{Arg, Atom, Body, Condition};
 use crate::terms::Set;
 use crate::terms::id::{Id, NONE};
 
@@ -44,7 +46,7 @@ impl Session<'_> {
             let bound = before.take_ready(&mut waiting);
             let is_bound = |arg: Arg| arg.var().is_none_or(|var| bound.contains(&var));
             let cost = |&n: &usize| {
-                let (atom, node) = (&left[n], Node::named_by(&left[n]));
+                let (atom, node) = (&left[n], Extension::named_by(&left[n]));
                 let rows = cost::rows(&self.basis.store, atom, &none, is_bound);
                 let is_apart = !bound.is_empty() && !atom.vars().any(|var| bound.contains(&var));
                 let cost = if catalog.has_all_of(node) {
@@ -56,7 +58,7 @@ impl Session<'_> {
             };
             let Some(next) = (0..left.len()).min_by_key(cost) else { return Ok(before) };
             let atom = left.swap_remove(next);
-            if !catalog.has_all_of(Node::named_by(&atom)) {
+            if !catalog.has_all_of(Extension::named_by(&atom)) {
                 self.solve(self.goals(&atom, &before, &bound, &none)?)?;
             }
             before.atoms.push(atom);

@@ -1,8 +1,8 @@
 //! What it costs to take an atom next, so that bindings pass from the selective atoms to the others.
 
 use super::catalog::Catalog;
-use crate::datalog::{Arg, Atom};
 use crate::store::Store;
+use crate::syntax::{Arg, Atom};
 use crate::terms::id::{Id, NONE};
 use crate::terms::vocabulary::TYPE;
 

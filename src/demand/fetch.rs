@@ -1,8 +1,8 @@
 //! What one read has fetched from the shards.
 
-use super::Shards;
+use super::shards::Shards;
 use super::tables::generalisations;
-use crate::compile::Node;
+use crate::compile::Extension;
 use crate::error::Result;
 use crate::eval::Context;
 use crate::store::{Fact, Store};
@@ -16,7 +16,7 @@ const MOST_TRIPS: usize = 16;
 pub struct Fetched {
     pub store: Store,
     goals: Store,
-    trips: Map<Node, usize>,
+    trips: Map<Extension, usize>,
 }
 
 impl Fetched {
@@ -31,11 +31,11 @@ impl Fetched {
             .cloned()
             .collect();
         let Some(first) = new.first() else { return Ok(()) };
-        let (node, arity) = (Node::of(first.relation, first.row[1]), first.row.len());
+        let (node, arity) = (Extension::of(first.relation, first.row[1]), first.row.len());
         let trips = self.trips.entry(node).or_default();
         *trips += 1;
         if *trips > MOST_TRIPS {
-            new.retain(|goal| Node::of(goal.relation, goal.row[1]) != node);
+            new.retain(|goal| Extension::of(goal.relation, goal.row[1]) != node);
             new.push(Fact::new(
                 node.relation,
                 (0..arity).map(|column| if column == 1 { node.key } else { NONE }),

@@ -2,10 +2,10 @@
 //! from all rows of an input relation, once those are complete. The evaluators finish all positive
 //! work, then open the gates of the lowest level, and so on. The rules that they run are positive.
 
-use crate::compile::{Aggregation, Clause, Namer, Node, Strata};
-use crate::datalog::{Arg, Atom, Condition, Fold, Var};
+use crate::compile::{Aggregation, Clause, Extension, Namer, Stratification};
 use crate::eval::{Accumulator, Context, Scope};
 use crate::store::{Fact, Row};
+use crate::syntax::{Aggregate, Arg, Atom, Condition, Var};
 use crate::terms::Map;
 use crate::terms::id::{Id, NONE};
 
@@ -16,7 +16,7 @@ pub struct Gate {
     /// How many columns input and output share.
     pub keys: usize,
     /// Absent for a negation, which has a row where the input has none.
-    folds: Option<Vec<Fold>>,
+    folds: Option<Vec<Aggregate>>,
 }
 
 fn atom(relation: Id, vars: &[Var]) -> Atom {
@@ -56,7 +56,7 @@ impl Gate {
             output: *relation,
             input,
             keys: aggregate.groups.len(),
-            folds: Some(aggregate.folds.clone()),
+            folds: Some(aggregate.aggregates.clone()),
         }
     }
 
@@ -73,10 +73,10 @@ impl Gate {
     }
 
     /// The gates of lower levels are all that the input can depend on.
-    pub fn level(&self, input: &Fact, strata: &Strata) -> u32 {
+    pub fn level(&self, input: &Fact, strata: &Stratification) -> u32 {
         let row = self.bindings(&input.row);
         let level = |atom: &Atom| {
-            strata.level(Node::of(atom.relation.value(&row), atom.args[1].value(&row)))
+            strata.level(Extension::of(atom.relation.value(&row), atom.args[1].value(&row)))
         };
         self.input.body.atoms.iter().map(level).max().unwrap_or(0)
     }

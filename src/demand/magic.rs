@@ -1,8 +1,8 @@
 //! Evaluation by magic sets: the rewritten program runs on the ordinary engine, with goals as facts
 //! of its demand relations. It stays warm, so another goal, or a write, costs only what it adds.
 
-use super::Basis;
-use super::rewrite::{Call, Rewriter, Rewriting};
+use super::basis::Basis;
+use super::rewrite::{Adornment, Rewriter, Rewriting};
 use super::tables::generalisations;
 use crate::error::Result;
 use crate::eval::{Change, Context, Engine, Materialisation};
@@ -55,7 +55,7 @@ impl Magic {
     /// Whether the goal, or one that subsumes it, has been in demand.
     pub fn has(&self, goal: &Fact) -> bool {
         generalisations(goal).any(|wider| {
-            self.rewriting.serves(&Call::of_goal(&wider))
+            self.rewriting.serves(&Adornment::of_goal(&wider))
                 && self.rewriting.seed(&wider).is_some_and(|seed| self.store().contains(&seed))
         })
     }
@@ -68,7 +68,7 @@ impl Magic {
         }
         goals.retain(|goal| !self.has(goal));
         let clauses = self.rewriting.clauses.len();
-        for call in goals.iter().map(Call::of_goal) {
+        for call in goals.iter().map(Adornment::of_goal) {
             if !self.rewriting.serves(&call) {
                 let with = Rewriter {
                     catalog: &basis.catalog,

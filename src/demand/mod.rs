@@ -21,6 +21,6 @@ mod tables;
 mod tabling;
 
 pub use basis::Basis;
-pub use partial::Partial;
+pub use partial::PartialClosure;
 pub use session::{Session, Strategy, Warm};
 pub use shards::{Difference, Shards};

@@ -1,7 +1,8 @@
 //! Ids for the helper relations that rewritings make up. They lie beyond every dictionary, so what
 //! was derived for one version stays meaningful in the next.
 
-use crate::terms::{Id, Map, id};
+use crate::terms::Map;
+use crate::terms::id::{self, Id};
 use parking_lot::Mutex;
 
 pub struct Names {

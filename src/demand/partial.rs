@@ -2,30 +2,32 @@
 //! it is the schema's closure, which is all that `--reasoning on-demand` keeps.
 
 use super::names::Names;
-use crate::compile::{Needs, Node, Nodes, Program, Specialiser, Strata, restrict};
+use crate::compile::{
+    Extension, Extensions, Needs, Program, Specialiser, Stratification, restrict,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::{Change, Context, Engine, Materialisation, has_changed};
 use crate::store::Store;
 use std::sync::Arc;
 
 #[derive(Clone)]
-pub struct Partial {
+pub struct PartialClosure {
     /// The whole program.
     pub engine: Arc<Engine>,
-    pub strata: Arc<Strata>,
-    pub schema: Arc<Nodes>,
+    pub strata: Arc<Stratification>,
+    pub schema: Arc<Extensions>,
     pub needs: Arc<Needs>,
-    goals: Vec<Node>,
+    goals: Vec<Extension>,
     names: Arc<Names>,
     /// Its closure has all asserted triples too.
     pub kept: Materialisation,
 }
 
-impl Partial {
+impl PartialClosure {
     /// `hint` is a store with as much of the schema's closure as is known.
     pub fn new(
         engine: Arc<Engine>,
-        goals: Vec<Node>,
+        goals: Vec<Extension>,
         hint: &Store,
         asserted: &Store,
         cx: Context<'_>,
@@ -68,7 +70,12 @@ impl Partial {
         partial.adjusted(asserted, cx)
     }
 
-    pub fn with_goals(mut self, goals: &[Node], asserted: &Store, cx: Context<'_>) -> Result<Self> {
+    pub fn with_goals(
+        mut self,
+        goals: &[Extension],
+        asserted: &Store,
+        cx: Context<'_>,
+    ) -> Result<Self> {
         self.goals.extend(goals);
         self.adjusted(asserted, cx)
     }
@@ -96,7 +103,7 @@ impl Partial {
     /// More of the schema can show that more is needed, so this keeps more until it is enough.
     fn adjusted(mut self, asserted: &Store, cx: Context<'_>) -> Result<Self> {
         loop {
-            self.strata = Arc::new(Strata::new(self.program(), &self.kept.closure));
+            self.strata = Arc::new(Stratification::new(self.program(), &self.kept.closure));
             let mut needs = self.needs_under(&self.kept.closure, cx);
             let is_enough = needs.kept.0.iter().all(|&node| self.needs.kept.covers(node));
             if !is_enough {

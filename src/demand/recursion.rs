@@ -7,8 +7,8 @@
 //! just passed on. So a helper collects those `y`, and each is asked only for its other rules.
 
 use crate::compile::{Clause, Namer, Shape};
-use crate::datalog::{Arg, Atom, Body, Origin};
 use crate::store::Order;
+use crate::syntax::{Arg, Atom, Body, Origin};
 use std::sync::Arc;
 
 /// Which of the rules for a goal are to be used.

@@ -5,18 +5,18 @@
 //! Triples share their demand relations, with the predicate as a column, so a family of rules stays
 //! one rule and the rewriting does not grow with the ontology.
 
-use super::catalog::{Catalog, Rule};
+use super::catalog::{Catalog, CatalogRule};
 use super::cost;
 use super::recursion::{Mode, bound_end};
 use crate::compile::{Clause, Namer};
-use crate::datalog::{Arg, Atom, Body, Origin};
 use crate::store::{Fact, Store};
+use crate::syntax::{Arg, Atom, Body, Origin};
 use crate::terms::id::{self, Id, NONE};
 use crate::terms::{Map, Set};
 use std::sync::Arc;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Call {
+pub struct Adornment {
     /// `NONE` unless it is known here.
     relation: Id,
     has_relation: bool,
@@ -24,7 +24,7 @@ pub struct Call {
     mode: Mode,
 }
 
-impl Call {
+impl Adornment {
     pub fn of_goal(goal: &Fact) -> Self {
         let bound = goal.row.iter().map(|&id| id != NONE).collect();
         Self {
@@ -72,12 +72,12 @@ impl Call {
 #[derive(Clone, Default)]
 pub struct Rewriting {
     pub clauses: Vec<Clause>,
-    reached: Set<Call>,
+    reached: Set<Adornment>,
     /// By generic call.
-    demands: Map<Call, Id>,
-    copied: Set<(usize, Call)>,
+    demands: Map<Adornment, Id>,
+    copied: Set<(usize, Adornment)>,
     /// The calls on the inputs of gates, each with the gate's output.
-    pub gates: Vec<(Id, Call)>,
+    pub gates: Vec<(Id, Adornment)>,
 }
 
 pub struct Rewriter<'a> {
@@ -88,11 +88,11 @@ pub struct Rewriter<'a> {
 }
 
 impl Rewriting {
-    pub fn serves(&self, call: &Call) -> bool {
+    pub fn serves(&self, call: &Adornment) -> bool {
         self.reached.contains(call) || self.reached.contains(&call.generic())
     }
 
-    pub fn demand(&self, call: &Call) -> Option<Id> {
+    pub fn demand(&self, call: &Adornment) -> Option<Id> {
         self.demands.get(&call.generic()).copied()
     }
 
@@ -115,12 +115,12 @@ impl Rewriting {
     }
 
     pub fn seed(&self, goal: &Fact) -> Option<Fact> {
-        let call = Call::of_goal(goal);
+        let call = Adornment::of_goal(goal);
         Some(Fact::new(self.demand(&call)?, call.values(goal.relation, &goal.row)))
     }
 
     /// Adds the clauses that answer the call.
-    pub fn extend(&mut self, call: Call, with: &Rewriter<'_>) {
+    pub fn extend(&mut self, call: Adornment, with: &Rewriter<'_>) {
         let mut pending = vec![call];
         while let Some(call) = pending.pop() {
             if !self.reached.insert(call.clone()) {
@@ -144,7 +144,7 @@ impl Rewriting {
         }
     }
 
-    fn demand_relation(&mut self, call: &Call, with: &Rewriter<'_>) -> Id {
+    fn demand_relation(&mut self, call: &Adornment, with: &Rewriter<'_>) -> Id {
         let letters = |bound: &mut dyn Iterator<Item = bool>| {
             bound.map(|is_bound| if is_bound { 'b' } else { 'f' }).collect::<String>()
         };
@@ -168,11 +168,17 @@ impl Rewriting {
         })
     }
 
-    fn demand_atom(&mut self, call: &Call, atom: &Atom, with: &Rewriter<'_>) -> Atom {
+    fn demand_atom(&mut self, call: &Adornment, atom: &Atom, with: &Rewriter<'_>) -> Atom {
         Atom::helper(self.demand_relation(call, with), call.values(atom.relation, &atom.args))
     }
 
-    fn copy(&mut self, rule: &Rule, call: &Call, with: &Rewriter<'_>, pending: &mut Vec<Call>) {
+    fn copy(
+        &mut self,
+        rule: &CatalogRule,
+        call: &Adornment,
+        with: &Rewriter<'_>,
+        pending: &mut Vec<Adornment>,
+    ) {
         let Clause { head, body, origin, .. } = &rule.clause;
         let guard = self.demand_atom(call, head, with);
         let mut before = Body::of([guard.clone()]);
@@ -193,7 +199,7 @@ impl Rewriting {
                     atom.args.iter().map(|&arg| arg != Arg::Const(NONE) && is_bound(arg)).collect();
                 let mode = rule.mode_of(n, call.mode, |n| matched[n]);
                 (
-                    Call {
+                    Adornment {
                         relation: atom.relation.constant().unwrap_or(NONE),
                         has_relation: is_bound(atom.relation),
                         bound,
@@ -202,7 +208,7 @@ impl Rewriting {
                     atom,
                 )
             };
-            let is_own = |(other, atom): &(Call, Atom)| {
+            let is_own = |(other, atom): &(Adornment, Atom)| {
                 other.generic() == call.generic()
                     && other.values(atom.relation, &atom.args)
                         == call.values(head.relation, &head.args)

@@ -1,15 +1,18 @@
 //! One request's use of the evaluators, and what they keep warm between requests.
 
+use super::basis::Basis;
 use super::fetch::Fetched;
 use super::magic::Magic;
+use super::partial::PartialClosure;
 use super::recursion::Mode;
+use super::shards::Shards;
 use super::tables::Tables;
-use super::{Basis, Partial, Shards, tabling};
-use crate::compile::Node;
-use crate::datalog::Body;
+use super::tabling;
+use crate::compile::Extension;
 use crate::error::{Error, Result};
 use crate::eval::{Change, Context, Supplier};
 use crate::store::{Fact, Store};
+use crate::syntax::Body;
 use crate::terms::Map;
 use crate::terms::id::{Id, NONE};
 use std::cell::RefCell;
@@ -55,7 +58,7 @@ pub struct Warm {
     tables: Tables,
     magic: Magic,
     /// Magic sets for open goals, with the asserted triples that they were last run on.
-    open: Option<(Partial, Store)>,
+    open: Option<(PartialClosure, Store)>,
 }
 
 impl Warm {
@@ -178,7 +181,7 @@ impl<'a> Session<'a> {
                     tables,
                     new,
                     &basis.catalog,
-                    cx.clutter.users_view(&basis.asserted),
+                    cx.tautologies.users_view(&basis.asserted),
                     cx,
                 )?;
                 &tables.store
@@ -236,10 +239,9 @@ impl<'a> Session<'a> {
     }
 
     fn choose(&self, goal: &Fact, warm: &Warm) -> Evaluator {
-        let is_kept = warm
-            .open
-            .as_ref()
-            .is_some_and(|open| open.0.needs.complete.covers(Node::of(goal.relation, goal.row[1])));
+        let is_kept = warm.open.as_ref().is_some_and(|open| {
+            open.0.needs.complete.covers(Extension::of(goal.relation, goal.row[1]))
+        });
         match self.strategy {
             _ if self.shards.is_some() => Evaluator::Fetching,
             Strategy::Tabling => Evaluator::Tabling,
@@ -253,12 +255,16 @@ impl<'a> Session<'a> {
     }
 
     /// The closure of the goals' nodes, and how many facts it has gained.
-    fn open(&self, warm: Option<(Partial, Store)>, goals: &[Fact]) -> Result<(Partial, usize)> {
+    fn open(
+        &self,
+        warm: Option<(PartialClosure, Store)>,
+        goals: &[Fact],
+    ) -> Result<(PartialClosure, usize)> {
         let (Basis { engine, store, asserted, .. }, cx) = (self.basis, self.cx);
-        let mut nodes: Vec<Node> =
-            goals.iter().map(|goal| Node::of(goal.relation, goal.row[1])).collect();
+        let mut nodes: Vec<Extension> =
+            goals.iter().map(|goal| Extension::of(goal.relation, goal.row[1])).collect();
         let Some((mut partial, seen)) = warm else {
-            let partial = Partial::new(engine.clone(), nodes, store, asserted, cx)?;
+            let partial = PartialClosure::new(engine.clone(), nodes, store, asserted, cx)?;
             let derived = partial.kept.closure.len() - asserted.len();
             return Ok((partial, derived));
         };

@@ -1,10 +1,10 @@
 //! A closure that is kept elsewhere, in shards. Reads fetch from it as they would derive on demand.
 
-use super::Partial;
+use super::partial::PartialClosure;
 use crate::error::Result;
 use crate::eval::Context;
 use crate::store::{Fact, Facts, Store};
-use crate::terms::Id;
+use crate::terms::id::Id;
 use std::sync::Arc;
 
 /// One version of the closure, which stays readable for as long as this is held.
@@ -12,7 +12,7 @@ pub trait Shards: std::fmt::Debug + Send + Sync {
     /// The closure of other triples, or under another program.
     fn advance(
         &self,
-        schema: &Partial,
+        schema: &PartialClosure,
         asserted: &Store,
         cx: Context<'_>,
     ) -> Result<Arc<dyn Shards>>;

@@ -5,16 +5,18 @@
 //! goal that a more general one subsumes runs no rule, and a ground goal stops at its first proof.
 //! Goals that depend on each other complete together, once none of them has work left.
 
-use super::catalog::{Catalog, Rule};
+use super::catalog::{Catalog, CatalogRule};
 use super::cost;
 use super::recursion::{Mode, bound_end};
 use super::tables::{Tables, generalisations};
+use crate::budget::Meter;
 use crate::compile::components;
-use crate::datalog::{Arg, Condition};
 use crate::error::Result;
-use crate::eval::{Context, Meter, Scope, View};
+use crate::eval::{Context, Scope, View};
 use crate::store::{Fact, Facts, Row};
+use crate::syntax::{Arg, Condition};
 use crate::terms::id::{self, Id, NONE};
+use crate::terms::vocabulary::TYPE;
 use crate::terms::{Map, Set};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
@@ -25,13 +27,13 @@ use std::sync::Arc;
 const END: u32 = u32::MAX;
 
 /// A rule's variables, then a flag for each atom that is matched and each condition that has passed.
-type Progress = SmallVec<[Id; 24]>;
+type RuleProgress = SmallVec<[Id; 24]>;
 /// Which of the relation and the columns are bound.
 type Mask = SmallVec<[bool; 16]>;
 
 /// What is known about the facts that match one pattern.
 #[derive(Clone, Copy)]
-struct Table {
+struct AnswerTable {
     /// By mode.
     goals: [u32; 3],
     /// The latest of the linked lists.
@@ -39,7 +41,7 @@ struct Table {
     consumer: u32,
 }
 
-const EMPTY: Table = Table { goals: [END; 3], answer: END, consumer: END };
+const EMPTY: AnswerTable = AnswerTable { goals: [END; 3], answer: END, consumer: END };
 
 struct Goal {
     pattern: Fact,
@@ -57,7 +59,7 @@ struct Consumer {
     previous: u32,
 }
 
-enum Task {
+enum TablingTask {
     Start(u32),
     /// Gives an answer to a consumer and those before it.
     Feed {
@@ -66,13 +68,13 @@ enum Task {
     },
 }
 
-struct Run<'a> {
+struct Tabling<'a> {
     catalog: &'a Catalog,
     known: &'a Tables,
     cx: Context<'a>,
     view: Option<View<'a>>,
     meter: Meter<'a>,
-    tables: Map<Fact, Table>,
+    tables: Map<Fact, AnswerTable>,
     /// For each relation, or `NONE` for any triple, the masks of its patterns in `tables`.
     masks: Map<Id, Vec<Mask>>,
     producers: Map<Id, Arc<[usize]>>,
@@ -84,7 +86,7 @@ struct Run<'a> {
     answers: Vec<(u32, u32)>,
     consumers: Vec<Consumer>,
     saved: Vec<Id>,
-    stack: Vec<Task>,
+    stack: Vec<TablingTask>,
     /// By level, the goals on gates that are still shut.
     shut: BTreeMap<u32, Vec<u32>>,
     reads: Set<(Id, Id)>,
@@ -101,7 +103,7 @@ pub fn solve(
     view: Option<View<'_>>,
     cx: Context<'_>,
 ) -> Result<usize> {
-    let mut run = Run {
+    let mut run = Tabling {
         catalog,
         known: tables,
         cx,
@@ -125,7 +127,7 @@ pub fn solve(
     goals.iter().for_each(|goal| _ = run.call(goal, Mode::Full));
     (run.wanted, run.unproved) = (run.goals.len(), run.goals.len());
     run.finish()?;
-    let (completed, Run { facts, reads, .. }) = (run.completed(), run);
+    let (completed, Tabling { facts, reads, .. }) = (run.completed(), run);
     let derived = facts.len();
     tables.record(facts.into_iter().collect(), completed, reads, cx.threads);
     Ok(derived)
@@ -143,12 +145,12 @@ fn masked(fact: &Fact, mask: &Mask) -> Fact {
     }
 }
 
-impl<'a> Run<'a> {
+impl<'a> Tabling<'a> {
     fn finish(&mut self) -> Result<()> {
         while self.unproved > 0 {
             match self.stack.pop() {
-                Some(Task::Start(goal)) => self.start(goal),
-                Some(Task::Feed { fact, consumer }) => self.feed(fact, consumer),
+                Some(TablingTask::Start(goal)) => self.start(goal),
+                Some(TablingTask::Feed { fact, consumer }) => self.feed(fact, consumer),
                 None => match self.shut.pop_first() {
                     Some((_, lowest)) => lowest.into_iter().for_each(|goal| self.open(goal)),
                     None => break,
@@ -161,7 +163,7 @@ impl<'a> Run<'a> {
     }
 
     /// The pattern's table, with the facts so far.
-    fn table(&mut self, pattern: &Fact) -> &mut Table {
+    fn table(&mut self, pattern: &Fact) -> &mut AnswerTable {
         if !self.tables.contains_key(pattern) {
             let (mask, masks) = (mask_of(pattern), self.masks.entry(pattern.relation).or_default());
             if !masks.contains(&mask) {
@@ -180,7 +182,7 @@ impl<'a> Run<'a> {
     }
 
     /// Adds a fact to a table, and returns that.
-    fn file(&mut self, pattern: Fact, fact: u32) -> Table {
+    fn file(&mut self, pattern: Fact, fact: u32) -> AnswerTable {
         let table = self.tables.entry(pattern).or_insert(EMPTY);
         self.answers.push((fact, table.answer));
         table.answer = self.answers.len() as u32 - 1;
@@ -195,7 +197,7 @@ impl<'a> Run<'a> {
         }
         *goal = next;
         self.goals.push(Goal { pattern: pattern.clone(), mode, is_proved: false });
-        self.stack.push(Task::Start(next));
+        self.stack.push(TablingTask::Start(next));
         next
     }
 
@@ -232,8 +234,8 @@ impl<'a> Run<'a> {
         }
         let end = bound_end(pattern.row.iter().map(|&id| id != NONE));
         for &number in self.producers_of(pattern.relation).clone().iter() {
-            let Rule { clause, kind, .. } = &self.catalog.rules[number];
-            let mut progress = Progress::from_elem(
+            let CatalogRule { clause, kind, .. } = &self.catalog.rules[number];
+            let mut progress = RuleProgress::from_elem(
                 NONE,
                 clause.width() + clause.body.atoms.len() + clause.body.conditions.len(),
             );
@@ -273,7 +275,7 @@ impl<'a> Run<'a> {
             self.consumers.get(next as usize)
         {
             let clause = &self.catalog.rules[rule as usize].clause;
-            let progress = Progress::from_slice(
+            let progress = RuleProgress::from_slice(
                 &self.saved[saved..]
                     [..clause.width() + clause.body.atoms.len() + clause.body.conditions.len()],
             );
@@ -289,7 +291,7 @@ impl<'a> Run<'a> {
         goal: u32,
         rule: u32,
         atom: usize,
-        mut progress: Progress,
+        mut progress: RuleProgress,
         relation: Id,
         columns: &[Id],
     ) -> bool {
@@ -305,7 +307,7 @@ impl<'a> Run<'a> {
 
     /// Takes the rule's next atom, or derives its head.
     fn advance(&mut self, goal: u32, number: u32, progress: &mut [Id]) {
-        let rule: &'a Rule = &self.catalog.rules[number as usize];
+        let rule: &'a CatalogRule = &self.catalog.rules[number as usize];
         let (clause, mode) = (&rule.clause, self.goals[goal as usize].mode);
         if self.goals[goal as usize].is_proved || !self.passes(rule, progress) {
             return;
@@ -344,8 +346,14 @@ impl<'a> Run<'a> {
             }
         }
         let _ = known.visit(&pattern, |relation, columns| {
-            match self.resume(goal, number, next, Progress::from_slice(progress), relation, columns)
-            {
+            match self.resume(
+                goal,
+                number,
+                next,
+                RuleProgress::from_slice(progress),
+                relation,
+                columns,
+            ) {
                 true => ControlFlow::Continue(()),
                 false => ControlFlow::Break(()),
             }
@@ -356,7 +364,7 @@ impl<'a> Run<'a> {
                 goal,
                 number,
                 next,
-                Progress::from_slice(progress),
+                RuleProgress::from_slice(progress),
                 fact.relation,
                 &fact.row,
             ) {
@@ -367,15 +375,14 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn is_stored(&self, rule: &Rule, atom: usize, pattern: &Fact) -> bool {
+    fn is_stored(&self, rule: &CatalogRule, atom: usize, pattern: &Fact) -> bool {
         let places = &rule.clause.body.atoms[atom];
-        let is_open =
-            places.relation.var().is_some() || pattern.relation == crate::terms::vocabulary::TYPE;
+        let is_open = places.relation.var().is_some() || pattern.relation == TYPE;
         rule.is_stored[atom] || is_open && self.catalog.is_stored(pattern)
     }
 
     /// Checks the conditions that have become ready.
-    fn passes(&self, rule: &Rule, progress: &mut [Id]) -> bool {
+    fn passes(&self, rule: &CatalogRule, progress: &mut [Id]) -> bool {
         let conditions = &rule.clause.body.conditions;
         let flags = progress.len() - conditions.len();
         while let Some(next) = (0..conditions.len()).find(|&n| {
@@ -398,7 +405,7 @@ impl<'a> Run<'a> {
         true
     }
 
-    fn cheapest(&self, goal: u32, rule: &Rule, progress: &[Id]) -> Option<usize> {
+    fn cheapest(&self, goal: u32, rule: &CatalogRule, progress: &[Id]) -> Option<usize> {
         let (clause, own) = (&rule.clause, &self.goals[goal as usize].pattern);
         let mut left =
             (0..clause.body.atoms.len()).filter(|&n| progress[clause.width() + n] == NONE);
@@ -444,7 +451,7 @@ impl<'a> Run<'a> {
                 let table = self.file(pattern, number);
                 self.stack.extend(
                     (table.consumer != END)
-                        .then_some(Task::Feed { fact: number, consumer: table.consumer }),
+                        .then_some(TablingTask::Feed { fact: number, consumer: table.consumer }),
                 );
                 for goal in table.goals.into_iter().filter(|&goal| is_ground && goal != END) {
                     let was_proved =
@@ -462,8 +469,8 @@ impl<'a> Run<'a> {
         let mut fed = vec![false; self.consumers.len()];
         for task in &self.stack {
             match *task {
-                Task::Start(goal) => is_open[goal as usize] = true,
-                Task::Feed { mut consumer, .. } => {
+                TablingTask::Start(goal) => is_open[goal as usize] = true,
+                TablingTask::Feed { mut consumer, .. } => {
                     while consumer != END && !std::mem::replace(&mut fed[consumer as usize], true) {
                         is_open[self.consumers[consumer as usize].goal as usize] = true;
                         consumer = self.consumers[consumer as usize].previous;

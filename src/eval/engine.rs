@@ -1,11 +1,12 @@
 //! A program with its plans, and the index that wakes only the clauses whose inputs changed.
 
-use super::Plan;
+use super::join::Plan;
 use crate::compile::{Clause, Guard, Program, Shape};
-use crate::datalog::{Arg, Atom, Body, Condition};
 use crate::store::{Order, Store};
+use crate::syntax::{Arg, Atom, Body, Condition};
+use crate::terms::Map;
+use crate::terms::id::{self, Id};
 use crate::terms::vocabulary::TYPE;
-use crate::terms::{Id, Map, id};
 use std::sync::OnceLock;
 
 /// A clause and one of its atoms.
@@ -19,8 +20,8 @@ pub struct Engine {
     by_class: Map<Id, Vec<Trigger>>,
     /// The atoms whose predicate is a variable.
     by_any: Vec<Trigger>,
-    pub(super) transitive: Vec<(usize, Guard)>,
-    pub(super) symmetric: Vec<(usize, Guard)>,
+    pub transitive: Vec<(usize, Guard)>,
+    pub symmetric: Vec<(usize, Guard)>,
 }
 
 #[derive(Default)]
@@ -52,7 +53,7 @@ impl Engine {
             match &clause.shape {
                 Shape::Transitive(guard) => engine.transitive.push((number, guard.clone())),
                 Shape::Symmetric(guard) => engine.symmetric.push((number, guard.clone())),
-                Shape::Join | Shape::Inherit(_) | Shape::Linear(_) | Shape::Lockstep(_) => {}
+                Shape::Join | Shape::Inherit(_) | Shape::Linear(_) | Shape::SameGeneration(_) => {}
             }
             engine.plans.push(Plans {
                 needs: atoms.iter().filter_map(|atom| atom.relation.constant()).collect(),
@@ -64,7 +65,7 @@ impl Engine {
     }
 
     /// The atoms that may match a fact of `delta`, in order.
-    pub(super) fn triggers(&self, delta: &Store) -> Vec<Trigger> {
+    pub fn triggers(&self, delta: &Store) -> Vec<Trigger> {
         let mut triggers: Vec<Trigger> = Vec::new();
         triggers
             .extend(delta.relations().filter_map(|(id, _)| self.by_relation.get(&id)).flatten());
@@ -84,7 +85,7 @@ impl Engine {
     }
 
     /// Whether some clause names the relation, or the class, as a constant.
-    pub(super) fn names(&self, relation: Id, class: Id) -> bool {
+    pub fn names(&self, relation: Id, class: Id) -> bool {
         if relation == TYPE {
             self.by_class.contains_key(&class)
         } else {
@@ -92,17 +93,17 @@ impl Engine {
         }
     }
 
-    pub(super) fn is_awake(&self, clause: usize, store: &Store) -> bool {
+    pub fn is_awake(&self, clause: usize, store: &Store) -> bool {
         self.plans[clause].needs.iter().all(|&relation| store.get(relation).is_some())
     }
 
-    pub(super) fn seeded(&self, (clause, atom): Trigger) -> &Plan {
+    pub fn seeded(&self, (clause, atom): Trigger) -> &Plan {
         self.plans[clause].seeded[atom]
             .get_or_init(|| forward(&self.program.clauses[clause], None).seeded(atom))
     }
 
     /// Finds all that the clause derives.
-    pub(super) fn whole(&self, clause: usize) -> &Plan {
+    pub fn whole(&self, clause: usize) -> &Plan {
         self.plans[clause].whole.get_or_init(|| forward(&self.program.clauses[clause], None))
     }
 
@@ -116,7 +117,7 @@ impl Engine {
     }
 
     /// Given the head, finds one match of the body.
-    pub(super) fn witness(&self, number: usize) -> &Plan {
+    pub fn witness(&self, number: usize) -> &Plan {
         let clause = &self.program.clauses[number];
         self.plans[number]
             .witness
@@ -125,7 +126,7 @@ impl Engine {
 
     /// For each negated atom, a plan that finds the heads that a change to it may affect. The other
     /// atoms of that negation come before the seed, and the clause's own after it.
-    pub(super) fn negated(&self, number: usize) -> &[Plan] {
+    pub fn negated(&self, number: usize) -> &[Plan] {
         let clause = &self.program.clauses[number];
         let plan = |negation: &Body, seed: usize| {
             let mut body = negation.clone();

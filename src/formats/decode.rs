@@ -1,8 +1,8 @@
 //! Turns an upload as people save it into plain UTF-8: the parsers take nothing else. Compression
 //! and byte-order marks are told by their bytes. An encoding is only ever declared, never guessed.
 
-use super::ReadOptions;
 use super::chunks::Position;
+use super::read::ParseOptions;
 use crate::error::{Error, ErrorKind, Result};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -17,7 +17,7 @@ pub const HEAD: usize = 16 << 10;
 /// The start of the text, and the whole of it.
 pub fn decode<'a>(
     input: impl Read + Send + 'a,
-    options: &ReadOptions,
+    options: &ParseOptions,
 ) -> Result<(String, Stream<'a>)> {
     let (mut head, mut rest) = split_head(Box::new(input))?;
     // Twice, for a compressed file that is sent with a content encoding.
@@ -50,7 +50,7 @@ pub fn decode<'a>(
 }
 
 /// The whole of a text, such as a query or a document of rules.
-pub fn read_text(input: impl Read + Send, options: &ReadOptions) -> Result<String> {
+pub fn read_text(input: impl Read + Send, options: &ParseOptions) -> Result<String> {
     let mut bytes = Vec::new();
     decode(input, options)?.1.read_to_end(&mut bytes)?;
     String::from_utf8(bytes).map_err(|error| {

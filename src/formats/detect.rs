@@ -1,7 +1,7 @@
 //! Tells the syntax of a text from its start, and names those that Ponens does not read.
 
-use super::Format;
 use super::decode::HEAD;
+use super::format::Format;
 use crate::error::{Error, ErrorKind, Result};
 use oxttl::NQuadsParser;
 use std::fmt;

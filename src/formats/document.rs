@@ -2,15 +2,16 @@
 //! no lock and leaves no trace; only the transaction that takes the document meets the dictionary.
 
 use crate::error::{Error, Result};
-use crate::terms::id::{NONE, first, pair, second};
-use crate::terms::{Dictionary, Id, Map, Parts, hash};
+use crate::terms::id::{GraphId, Id, NONE, first, pair, second};
+use crate::terms::key::Parts;
+use crate::terms::{Dictionary, Map, hash};
 use crate::threads::{BIG, Threads};
 use hashbrown::HashTable;
 use oxrdf::{GraphNameRef, QuadRef, TermRef};
 use std::ops::Range;
 
-/// By graph name, runs of packed subjects and objects, each with its predicate. `NONE` is the default graph.
-pub type Graphs = Map<Id, Vec<(Id, Vec<u64>)>>;
+/// By graph name, runs of packed subjects and objects, each with its predicate.
+pub type TriplesByGraph = Map<GraphId, Vec<(Id, Vec<u64>)>>;
 
 /// RDF that has been parsed and is ready to be inserted or deleted.
 #[derive(Clone, Default)]
@@ -162,7 +163,7 @@ impl Document {
         dictionary: &mut Dictionary,
         blank_nodes: &mut u64,
         threads: &Threads,
-    ) -> Result<Graphs> {
+    ) -> Result<TriplesByGraph> {
         let sizes = || self.parts.iter().map(|part| part.entries.len());
         dictionary.check_room(sizes().sum())?;
         let mut ids = self.known(dictionary, threads);
@@ -193,7 +194,11 @@ impl Document {
 
     /// The triples whose terms the dictionary knows, with blank node labels taken as the store's
     /// own, and the number of the other triples.
-    pub(crate) fn look_up(self, dictionary: &Dictionary, threads: &Threads) -> (Graphs, usize) {
+    pub(crate) fn look_up(
+        self,
+        dictionary: &Dictionary,
+        threads: &Threads,
+    ) -> (TriplesByGraph, usize) {
         let ids = self.known(dictionary, threads);
         self.numbered(ids)
     }
@@ -214,8 +219,8 @@ impl Document {
     }
 
     /// The triples whose terms all have ids, and the number of the others.
-    fn numbered(self, ids: Vec<Vec<Id>>) -> (Graphs, usize) {
-        let (mut graphs, mut unknown) = (Graphs::default(), 0);
+    fn numbered(self, ids: Vec<Vec<Id>>) -> (TriplesByGraph, usize) {
+        let (mut graphs, mut unknown) = (TriplesByGraph::default(), 0);
         for (part, ids) in self.parts.into_iter().zip(ids) {
             let id = |term: u32| ids[term as usize];
             for ((graph, predicate), mut pairs) in part.triples {
@@ -227,7 +232,9 @@ impl Document {
                 });
                 unknown -= pairs.len();
                 if !pairs.is_empty() {
-                    graphs.entry(id(graph)).or_default().push((id(predicate), pairs));
+                    let graph =
+                        if graph == 0 { GraphId::DEFAULT } else { GraphId::named(id(graph)) };
+                    graphs.entry(graph).or_default().push((id(predicate), pairs));
                 }
             }
         }

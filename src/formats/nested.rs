@@ -1,18 +1,19 @@
 //! Reads RDF/XML and JSON-LD. Each is one nested whole, so it is parsed on one thread.
 
 use super::document::{Document, Part};
+use super::format::Format;
 use super::guard::{Guarded, JsonNesting, XmlEntities};
+use super::read::ParseOptions;
 use super::tracked::Tracked;
 use super::xml_input::Normalised;
-use super::{Format, ReadOptions};
 use crate::error::{Error, ErrorKind, Result};
-use crate::terms::Parts;
+use crate::terms::key::Parts;
 use crate::terms::vocabulary::LANG_STRING;
 use oxrdf::{GraphName, Literal, NamedNodeRef, Quad, TermRef};
 use oxrdfio::{RdfParseError, RdfParser, RdfSyntaxError};
 use std::io::Read;
 
-pub fn read(text: impl Read, format: Format, options: &ReadOptions) -> Result<Document> {
+pub fn read(text: impl Read, format: Format, options: &ParseOptions) -> Result<Document> {
     let mut parser = RdfParser::from_format(format.for_library());
     if let Some(base) = &options.base {
         parser = parser.with_base_iri(base).map_err(Error::input)?;

@@ -4,16 +4,17 @@
 use super::chunks::{Chunk, Chunker, Position, Prologue};
 use super::decode::not_utf8;
 use super::document::{Document, Part, Skipped};
+use super::format::Format;
+use super::read::ParseOptions;
 use super::scanner::Scanner;
 use super::statements::{braces, check_line_ends, statements};
-use super::{Format, ReadOptions};
 use crate::error::{Error, Result};
 use oxrdf::{GraphName, Quad, TripleRef};
 use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
 use parking_lot::Mutex;
 use std::io::Read;
 
-pub fn read(text: impl Read + Send, format: Format, options: &ReadOptions) -> Result<Document> {
+pub fn read(text: impl Read + Send, format: Format, options: &ParseOptions) -> Result<Document> {
     let mut directives = matches!(format, Format::Turtle | Format::TriG).then(TriGParser::new);
     if let Some(base) = &options.base {
         directives = directives
@@ -55,7 +56,7 @@ pub fn read(text: impl Read + Send, format: Format, options: &ReadOptions) -> Re
 
 struct Worker<'a> {
     format: Format,
-    options: &'a ReadOptions,
+    options: &'a ParseOptions,
     part: Part,
     /// The document's, if this worker had the last chunk.
     prefixes: Vec<(String, String)>,
@@ -63,7 +64,7 @@ struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    fn new(format: Format, options: &'a ReadOptions) -> Self {
+    fn new(format: Format, options: &'a ParseOptions) -> Self {
         Self {
             format,
             options,

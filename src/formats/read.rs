@@ -2,7 +2,9 @@
 
 use super::decode::decode;
 use super::detect::{self, Syntax};
-use super::{Document, Format, nested, parallel};
+use super::document::Document;
+use super::format::Format;
+use super::{nested, parallel};
 use crate::error::{Error, Result};
 use oxiri::Iri;
 use std::io::Read;
@@ -10,7 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 #[derive(Clone)]
-pub struct ReadOptions {
+pub struct ParseOptions {
     /// Detected if absent.
     pub format: Option<Format>,
     pub charset: Option<String>,
@@ -24,7 +26,7 @@ pub struct ReadOptions {
     pub threads: usize,
 }
 
-pub fn read(input: impl Read + Send, options: &ReadOptions) -> Result<Document> {
+pub fn read(input: impl Read + Send, options: &ParseOptions) -> Result<Document> {
     if let Some(base) = &options.base {
         Iri::parse(base.as_str()).map_err(|error| {
             Error::input(format!("the base {base:?} is not an absolute IRI: {error}"))

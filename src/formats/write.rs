@@ -1,9 +1,10 @@
 //! Writes triples, given as keys, in any of the RDF syntaxes.
 
-use super::Format;
+use super::format::Format;
 use super::xml_output::XmlWriter;
 use crate::error::{Error, Result};
-use crate::terms::{Parts, Prefixes, key};
+use crate::terms::Prefixes;
+use crate::terms::key::{self, Parts};
 use oxrdf::{GraphNameRef, NamedOrBlankNodeRef, QuadRef, TermRef};
 use oxrdfio::{RdfSerializer, WriterQuadSerializer};
 use std::io::Write;

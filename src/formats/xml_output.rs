@@ -2,8 +2,9 @@
 //! that is not XML for a class whose IRI ends in a number.
 
 use crate::error::{Error, Result};
+use crate::terms::Map;
+use crate::terms::key::Parts;
 use crate::terms::vocabulary::RDF;
-use crate::terms::{Map, Parts};
 use quick_xml::escape::escape;
 use std::io::{self, Write};
 

@@ -1,6 +1,6 @@
 //! A request's body as a blocking reader.
 
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::too_large;
 use axum::body::{Body, BodyDataStream, HttpBody};
 use bytes::{Buf, Bytes};

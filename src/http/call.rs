@@ -7,11 +7,11 @@ use super::problem::{Outcome, Problem};
 use super::reply::Reply;
 use super::routes::{Needs, Route};
 use super::server::App;
+use crate::budget::Cancel;
 use crate::database::{Pattern, ReadOptions, Snapshot};
 use crate::demand::Strategy;
-use crate::eval::Cancel;
-use crate::formats;
-use crate::terms::Parts;
+use crate::formats::{self, ParseOptions};
+use crate::terms::key::Parts;
 use axum::http::{HeaderMap, Method, StatusCode, header};
 use bytes::Bytes;
 use oxiri::Iri;
@@ -172,9 +172,9 @@ impl Call {
         Ok(Some(Parts::Iri(iri).key()))
     }
 
-    pub fn input_options(&self) -> formats::ReadOptions {
+    pub fn input_options(&self) -> ParseOptions {
         let charset = MediaType::of_body(&self.head.headers).parameter("charset").map(String::from);
-        formats::ReadOptions {
+        ParseOptions {
             charset,
             max_bytes: self.app.settings.max_body,
             ..self.app.database.read_options()
@@ -205,8 +205,7 @@ impl Call {
         let options = self.input_options();
         // A small body can be a large one compressed.
         let max_bytes = options.max_bytes.min(if self.is_trial { 1 << 14 } else { MAX_TEXT });
-        let text =
-            formats::read_text(self.input()?, &formats::ReadOptions { max_bytes, ..options });
+        let text = formats::read_text(self.input()?, &ParseOptions { max_bytes, ..options });
         text.or_else(|error| self.end_trial().and(Err(error.into())))
     }
 

@@ -6,7 +6,7 @@ use super::reply::Reply;
 use super::server::App;
 use super::triples;
 use crate::database::{Event, Next, Pattern};
-use crate::datalog::Atom;
+use crate::syntax::Atom;
 use crate::terms::Terms;
 use crate::terms::id::NONE;
 use axum::body::Body;

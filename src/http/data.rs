@@ -7,11 +7,11 @@ use super::problem::{Outcome, Problem};
 use super::reply::Reply;
 use super::writes::write;
 use crate::database::{ReadOptions, Transaction};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, Result};
 use crate::eval::Selection;
-use crate::formats::{self, Document, Format, RdfWriter};
-use crate::terms::Parts;
-use crate::terms::id::{Id, NONE};
+use crate::formats::{self, Document, Format, ParseOptions, RdfWriter};
+use crate::terms::id::GraphId;
+use crate::terms::key::Parts;
 use axum::http::Method;
 
 /// What may come with a request that removes everything. Any other parameter was meant to narrow it.
@@ -46,7 +46,7 @@ impl Target {
         }
     }
 
-    fn id(&self, transaction: &Transaction<'_>) -> Option<Id> {
+    fn id(&self, transaction: &Transaction<'_>) -> Option<GraphId> {
         match self {
             Self::Dataset => None,
             Self::Graph(name) => Some(transaction.graph(name.as_deref())),
@@ -66,7 +66,7 @@ fn documents(call: &mut Call) -> Outcome<Vec<Document>> {
         .parameter("boundary")
         .filter(|_| media_type.name == "multipart/form-data")
         .map(String::from);
-    let options = formats::ReadOptions {
+    let options = ParseOptions {
         format: if boundary.is_some() { None } else { media_type.rdf_format()? },
         base: Some(call.base()?),
         lenient: if call.params.get("lenient")?.is_some() {
@@ -85,7 +85,7 @@ fn documents(call: &mut Call) -> Outcome<Vec<Document>> {
             .as_ref()
             .and_then(|name| Format::from_path(name.as_ref()))
             .map_or_else(|| media_type.rdf_format(), |format| Ok(Some(format)))?;
-        let options = formats::ReadOptions {
+        let options = ParseOptions {
             format,
             charset: media_type.parameter("charset").map(String::from),
             ..options.clone()
@@ -143,7 +143,9 @@ pub fn export(call: &mut Call, reply: &mut Reply) -> Outcome {
     let snapshot = call.snapshot();
     let graph = match Target::of(call)? {
         Target::Dataset => None,
-        Target::Graph(name) => Some(name.map_or(Ok(NONE), |name| snapshot.graph_id(&name))?),
+        Target::Graph(name) => {
+            Some(name.map_or(Ok(GraphId::DEFAULT), |name| snapshot.graph_id(&name))?)
+        }
     };
     let options = ReadOptions {
         selection: call.params.parse("facts")?.unwrap_or(Selection::Asserted),

@@ -4,10 +4,10 @@ use super::call::Call;
 use super::negotiate::{choose, rdf_offers};
 use super::problem::Outcome;
 use super::reply::Reply;
-use crate::datalog::RuleSet;
 use crate::formats::{Format, RdfWriter};
 use crate::store::GraphMode;
-use crate::terms::Parts;
+use crate::syntax::RuleSet;
+use crate::terms::key::Parts;
 use crate::terms::vocabulary::RDF;
 
 const RESULT_FORMATS: &str = "SPARQL_Results_JSON SPARQL_Results_XML SPARQL_Results_CSV SPARQL_Results_TSV Turtle N-Triples N-Quads TriG RDF_XML JSON-LD";

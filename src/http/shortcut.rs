@@ -11,6 +11,7 @@ use super::dispatch::SMALL;
 use super::reply::Reply;
 use super::routes::{self, ROUTES};
 use super::server::{App, COMPRESSED_FROM};
+use crate::error::Result;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode, header};
 use bytes::Bytes;
 use std::mem::MaybeUninit;

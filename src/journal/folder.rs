@@ -3,8 +3,10 @@
 //! A checkpoint of version N is begun only once `log-N` is durable and has taken over, and older logs
 //! go only once the checkpoint is. So after a crash at any point the files hold every version.
 
+use super::disk::Disk;
 use super::frame::{self, FileKind, HEADER};
-use super::{Disk, Log, Record};
+use super::log::Log;
+use super::record::Record;
 use crate::error::{Error, ErrorKind, Result};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
@@ -14,7 +16,7 @@ use std::sync::Arc;
 const CHECKPOINT: &str = "checkpoint";
 const UNFINISHED: &str = "checkpoint.tmp";
 
-pub struct Folder {
+pub struct DataFolder {
     path: PathBuf,
     disk: Arc<dyn Disk>,
     /// Locked for as long as it is open.
@@ -43,7 +45,7 @@ fn refusal(path: &Path, cause: impl std::fmt::Display) -> Error {
     )
 }
 
-impl Folder {
+impl DataFolder {
     pub fn lock(path: &Path, disk: Arc<dyn Disk>) -> Result<Self> {
         let is_new = !path.exists();
         fs::create_dir_all(path).map_err(|error| refusal(path, error))?;

@@ -1,5 +1,7 @@
 //! The header of each file, and the checksummed frames after it.
 
+use crate::error::Result;
+
 pub const FORMAT: u32 = 1;
 const MAGIC: &[u8; 7] = b"ponens\n";
 pub const HEADER: usize = 16;

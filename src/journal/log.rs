@@ -1,6 +1,7 @@
 //! The end of the log that is being written.
 
-use super::{Disk, frame};
+use super::disk::Disk;
+use super::frame;
 use std::fs::File;
 use std::io;
 use std::sync::Arc;

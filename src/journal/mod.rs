@@ -8,6 +8,6 @@ mod numbers;
 mod record;
 
 pub use disk::{Disk, RealDisk};
-pub use folder::{Folder, write_backup};
+pub use folder::{DataFolder, write_backup};
 pub use log::Log;
-pub use record::{Closure, GraphChange, Record, Rules};
+pub use record::{GraphChange, Record, Rules, SavedClosure};

@@ -1,9 +1,9 @@
 //! Numbers in as few bytes as they need (LEB128), and texts after their length.
 
 #[derive(Default)]
-pub struct Writer(pub Vec<u8>);
+pub struct ByteWriter(pub Vec<u8>);
 
-impl Writer {
+impl ByteWriter {
     #[inline]
     pub fn number(&mut self, mut number: u64) {
         while number >= 0x80 {
@@ -31,9 +31,9 @@ impl Writer {
 }
 
 /// Every method gives `None` if the bytes are not what it expects.
-pub struct Reader<'a>(pub &'a [u8]);
+pub struct ByteReader<'a>(pub &'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> ByteReader<'a> {
     #[inline]
     pub fn number(&mut self) -> Option<u64> {
         let mut number = 0;

@@ -1,9 +1,10 @@
 //! A record: what one transaction changed. A checkpoint is the record that leads from an empty
 //! database to its version. Each record lists its own terms, so ids never reach the disk.
 
-use super::numbers::{Reader, Writer};
+use super::numbers::{ByteReader, ByteWriter};
+use crate::cluster::Row;
 use crate::store::{Facts, Rows};
-use crate::terms::id::{self, Id, NONE, first, pair, second};
+use crate::terms::id::{self, GraphId, Id, NONE, first, pair, second};
 use crate::terms::{Dictionary, Map, Prefixes, key};
 
 #[derive(Default)]
@@ -16,7 +17,7 @@ pub struct Record {
     /// By name; `None` for one that was removed.
     pub documents: Vec<(String, Option<Rules>)>,
     pub graphs: Vec<GraphChange>,
-    pub closure: Option<Closure>,
+    pub closure: Option<SavedClosure>,
 }
 
 pub struct Rules {
@@ -26,14 +27,14 @@ pub struct Rules {
 }
 
 pub struct GraphChange {
-    pub name: Id,
+    pub name: GraphId,
     pub exists: bool,
     pub removed: Facts,
     pub added: Facts,
 }
 
 /// The derived facts, which save a restart from deriving them if it has the same program.
-pub struct Closure {
+pub struct SavedClosure {
     pub fingerprint: u64,
     /// How many of them are shown.
     pub inferred: u64,
@@ -41,7 +42,7 @@ pub struct Closure {
 }
 
 struct Encoder {
-    out: Writer,
+    out: ByteWriter,
     /// Absent if terms go by their place in the dictionary.
     numbers: Option<Map<Id, u32>>,
     listed: Vec<Id>,
@@ -54,7 +55,7 @@ impl Record {
         let listed =
             if is_whole { (1..dictionary.len()).map(id::iri).collect() } else { Vec::new() };
         let mut body = Encoder {
-            out: Writer::default(),
+            out: ByteWriter::default(),
             numbers: (!is_whole).then(|| [(NONE, 0)].into_iter().collect()),
             listed,
         };
@@ -67,7 +68,7 @@ impl Record {
             });
         });
         body.list(self.graphs, |body, graph| {
-            body.term(&mut 0, graph.name);
+            body.term(&mut 0, graph.name.name().unwrap_or(NONE));
             body.out.number(graph.exists.into());
             body.facts(graph.removed);
             body.facts(graph.added);
@@ -78,7 +79,7 @@ impl Record {
             body.facts(closure.facts);
         });
 
-        let mut out = Writer::default();
+        let mut out = ByteWriter::default();
         out.number(self.version);
         out.number(self.blank_nodes);
         out.count(body.listed.len());
@@ -96,12 +97,12 @@ impl Record {
 
     /// The version that a record leads to.
     pub fn version_of(bytes: &[u8]) -> Option<u64> {
-        Reader(bytes).number()
+        ByteReader(bytes).number()
     }
 
     /// Adds the record's terms to the dictionary.
     pub fn decode(bytes: &[u8], dictionary: &mut Dictionary) -> Option<Self> {
-        let input = &mut Reader(bytes);
+        let input = &mut ByteReader(bytes);
         let (version, blank_nodes, count) = (input.number()?, input.number()?, input.count()?);
         dictionary.check_room(count).ok()?;
         dictionary.grow_to(count);
@@ -115,14 +116,14 @@ impl Record {
             key.push_str(input.text()?);
             ids.push(key::is_well_formed(&key).then(|| dictionary.intern(&key))?);
         }
-        let triples = |input: &mut Reader<'_>| {
+        let triples = |input: &mut ByteReader<'_>| {
             facts(
                 input,
                 &ids,
                 |relation, row| matches!(*row, [s, o] if s != NONE && o != NONE && id::is_rdf(s, relation, o)),
             )
         };
-        let rules = |input: &mut Reader<'_>| {
+        let rules = |input: &mut ByteReader<'_>| {
             Some(Rules { text: input.text()?.into(), prefixes: prefixes(input)? })
         };
         let record = Self {
@@ -134,14 +135,14 @@ impl Record {
                 let name = term(input, &ids, &mut 0)
                     .filter(|&name| id::is_iri(name) || id::is_blank(name))?;
                 Some(GraphChange {
-                    name,
+                    name: if name == NONE { GraphId::DEFAULT } else { GraphId::named(name) },
                     exists: input.number()? == 1,
                     removed: triples(input)?,
                     added: triples(input)?,
                 })
             })?,
             closure: input.optional(|input| {
-                Some(Closure {
+                Some(SavedClosure {
                     fingerprint: input.number()?,
                     inferred: input.number()?,
                     facts: facts(input, &ids, |_, _| true)?,
@@ -203,11 +204,11 @@ impl Encoder {
 }
 
 #[inline]
-fn term(input: &mut Reader<'_>, ids: &[Id], last: &mut u32) -> Option<Id> {
+fn term(input: &mut ByteReader<'_>, ids: &[Id], last: &mut u32) -> Option<Id> {
     ids.get(input.step(last)? as usize).copied()
 }
 
-fn prefixes(input: &mut Reader<'_>) -> Option<Prefixes> {
+fn prefixes(input: &mut ByteReader<'_>) -> Option<Prefixes> {
     let mut prefixes = Prefixes::default();
     input
         .list(|input| Some((input.text()?, input.text()?)))?
@@ -217,7 +218,7 @@ fn prefixes(input: &mut Reader<'_>) -> Option<Prefixes> {
 }
 
 fn facts(
-    input: &mut Reader<'_>,
+    input: &mut ByteReader<'_>,
     ids: &[Id],
     is_valid: impl Fn(Id, &[Id]) -> bool,
 ) -> Option<Facts> {
@@ -231,7 +232,7 @@ fn facts(
                 rows.pairs.push(is_valid(relation, &row).then(|| pair(row[0], row[1]))?);
             } else {
                 let row = last.iter_mut().map(|last| term(input, ids, last)).collect::<Option<_>>();
-                rows.wide.push(row.filter(|row: &crate::store::Row| is_valid(relation, row))?);
+                rows.wide.push(row.filter(|row: &Row| is_valid(relation, row))?);
             }
         }
         Some((relation, rows))

@@ -1,8 +1,8 @@
 //! The experiment: ingest in batches, ask under each strategy, then delete and add shares of the data.
 
-use super::client::Answers;
+use super::client::{Answers, Client};
+use super::namespace::UB;
 use super::queries::queries;
-use super::{Client, UB};
 use crate::error::{Error, ErrorKind, Result};
 use fastrand::Rng;
 use indicatif::ProgressBar;

@@ -1,6 +1,6 @@
 //! Generates universities by the profile of Lehigh's UBA generator, with its IRIs but not its bytes.
 
-use super::UB;
+use super::namespace::UB;
 use crate::error::Result;
 use crate::terms::Set;
 use crate::terms::vocabulary::RDF;

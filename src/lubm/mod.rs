@@ -5,6 +5,7 @@ mod chart;
 mod client;
 mod experiment;
 mod generate;
+mod namespace;
 mod queries;
 mod report;
 
@@ -12,5 +13,3 @@ pub use client::Client;
 pub use experiment::{Plan, run};
 pub use generate::generate;
 pub use report::{write_csv, write_html};
-
-const UB: &str = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#";

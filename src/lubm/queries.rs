@@ -1,6 +1,6 @@
 //! The benchmark's 14 queries.
 
-use super::UB;
+use super::namespace::UB;
 
 const PATTERNS: [&str; 14] = [
     "?x a ub:GraduateStudent ; ub:takesCourse in:GraduateCourse0",

@@ -1,17 +1,15 @@
 //! The four forms of query, and the dataset that each reads.
 
 use super::graph::{Graph, Graphs};
-use super::operator::Operator;
-use super::parse;
-use super::plain::Plain;
-use super::run::{Query, Run, Solution};
-use super::translate::Translator;
-use crate::datalog::{Arg, Var};
+use super::plan::{Operator, Translator};
+use super::run::{Executor, QueryContext, Solution};
+use crate::budget::{Budget, Meter};
 use crate::error::Result;
-use crate::eval::{Budget, Meter};
 use crate::store::Store;
-use crate::terms::id::{self, Id, NONE};
-use crate::terms::{Map, Parts, Set, Terms};
+use crate::syntax::{Arg, Plain, Query, Var};
+use crate::terms::id::{self, GraphId, Id, NONE};
+use crate::terms::key::Parts;
+use crate::terms::{Map, Set, Terms};
 use crate::threads::Threads;
 use oxiri::Iri;
 use smallvec::SmallVec;
@@ -28,10 +26,10 @@ pub trait Output {
 }
 
 /// Takes a solution, and returns whether to go on.
-type Solutions<'s> = &'s mut dyn FnMut(&Run<'_>, &[Id]) -> Result<bool>;
+type Solutions<'s> = &'s mut dyn FnMut(&Executor<'_>, &[Id]) -> Result<bool>;
 
 #[derive(Clone, Copy)]
-pub struct Request<'a> {
+pub struct QueryRequest<'a> {
     pub terms: &'a Terms,
     pub graphs: Graphs<'a>,
     /// The protocol's dataset, which overrides the query's own.
@@ -41,9 +39,9 @@ pub struct Request<'a> {
     pub max_memory: usize,
 }
 
-impl Request<'_> {
+impl QueryRequest<'_> {
     /// Runs a translated pattern over the dataset, and gives each solution to `sink` until it says stop.
-    pub(super) fn solve(
+    pub fn solve(
         &self,
         (translator, operator): (Translator<'_>, Operator),
         dataset: Option<&QueryDataset>,
@@ -70,14 +68,14 @@ impl Request<'_> {
                 .filter_map(|name| self.graphs.named(name))
                 .for_each(|graph| merged.add(graph.store, self.threads));
             graphs = Graphs {
-                default: Graph::asserted(NONE, &merged),
+                default: Graph::asserted(GraphId::DEFAULT, &merged),
                 visible: visible.as_deref(),
                 ..graphs
             };
         }
         let (meter, width) = (Meter::new(self.budget), translator.width);
         let exists = translator.exists.into_iter().map(|pattern| pattern.0).collect();
-        let query = Query {
+        let query = QueryContext {
             terms: self.terms,
             graphs,
             meter: &meter,
@@ -87,7 +85,7 @@ impl Request<'_> {
             max_memory: self.max_memory,
             state: Default::default(),
         };
-        let run = Run { query: &query, graph: graphs.default };
+        let run = Executor { query: &query, graph: graphs.default };
         run.run(&operator, &Solution::from_elem(NONE, width), &mut |row| {
             // An expression that ran out of budget looks like an ordinary error to its filter.
             self.budget.outcome().and_then(|()| sink(&run, row)).unwrap_or_else(|error| {
@@ -99,24 +97,20 @@ impl Request<'_> {
     }
 }
 
-pub fn evaluate(
-    query: &parse::Query<'_>,
-    request: Request<'_>,
-    out: &mut dyn Output,
-) -> Result<()> {
+pub fn evaluate(query: &Query<'_>, request: QueryRequest<'_>, out: &mut dyn Output) -> Result<()> {
     match query {
-        parse::Query::Plain(plain) => run_plain(plain, request, out),
-        parse::Query::Tree(parsed) => {
+        Query::Plain(plain) => run_plain(plain, request, out),
+        Query::Tree(parsed) => {
             parsed.with(|tree| run_form(tree, parsed.star.as_deref(), request, out))
         }
     }
 }
 
-fn run_plain(query: &Plain<'_>, request: Request<'_>, out: &mut dyn Output) -> Result<()> {
+fn run_plain(query: &Plain<'_>, request: QueryRequest<'_>, out: &mut dyn Output) -> Result<()> {
     let mut translator = Translator::new(request.terms);
     translator.width = query.variables.len();
     let solve = |sink: Solutions<'_>| {
-        request.solve((translator, query.operator(request.terms)), None, None, sink)
+        request.solve((translator, Operator::of_plain(query, request.terms)), None, None, sink)
     };
     match query.selected {
         Some(count) => select(&query.variables[..count], 0..count, request.terms, solve, out),
@@ -152,7 +146,7 @@ fn ask(solve: impl FnOnce(Solutions<'_>) -> Result<()>, out: &mut dyn Output) ->
 fn run_form(
     query: &spargebra::Query,
     star: Option<&[String]>,
-    request: Request<'_>,
+    request: QueryRequest<'_>,
     out: &mut dyn Output,
 ) -> Result<()> {
     use spargebra::Query::{Ask, Construct, Describe, Select};
@@ -210,7 +204,7 @@ fn run_form(
 
 /// Writes the triples about each resource, and about the blank nodes that those lead to.
 fn describe(
-    run: &Run<'_>,
+    run: &Executor<'_>,
     mut pending: Vec<Id>,
     seen: &mut Set<Id>,
     out: &mut dyn Output,
@@ -229,9 +223,9 @@ fn describe(
 }
 
 /// A triple to build from each solution.
-pub(super) struct Template([Slot; 3]);
+pub struct Template([TemplateTerm; 3]);
 
-enum Slot {
+enum TemplateTerm {
     Arg(Arg),
     /// A new node for each solution.
     Blank(oxrdf::BlankNode),
@@ -244,10 +238,10 @@ impl Template {
         p: &spargebra::term::NamedNodePattern,
         o: &TermPattern,
     ) -> Self {
-        let p = Slot::Arg(translator.name(p));
+        let p = TemplateTerm::Arg(translator.name(p));
         let [s, o] = [s, o].map(|term| match term {
-            TermPattern::BlankNode(node) => Slot::Blank(node.clone()),
-            _ => Slot::Arg(translator.term(term)),
+            TermPattern::BlankNode(node) => TemplateTerm::Blank(node.clone()),
+            _ => TemplateTerm::Arg(translator.term(term)),
         });
         Self([s, p, o])
     }
@@ -255,13 +249,13 @@ impl Template {
     /// The triple, unless it has an unbound variable or is not valid RDF.
     pub fn fill<'t>(
         &'t self,
-        run: &Run<'_>,
+        run: &Executor<'_>,
         row: &[Id],
         blank_nodes: &mut Map<&'t oxrdf::BlankNode, Id>,
     ) -> Option<[Id; 3]> {
         let [s, p, o] = self.0.each_ref().map(|slot| match slot {
-            Slot::Arg(arg) => arg.value(row),
-            Slot::Blank(node) => *blank_nodes
+            TemplateTerm::Arg(arg) => arg.value(row),
+            TemplateTerm::Blank(node) => *blank_nodes
                 .entry(node)
                 .or_insert_with(|| run.query.terms.intern(&run.query.new_blank_node())),
         });

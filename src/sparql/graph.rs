@@ -1,16 +1,15 @@
 //! The graphs that a query reads.
 
-use crate::datalog::{Atom, Body};
 use crate::eval::{Supplier, View};
 use crate::store::{Dataset, Fact, Store};
-use crate::terms::id::{Id, NONE};
+use crate::syntax::{Atom, Body};
+use crate::terms::id::{GraphId, Id, NONE};
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 #[derive(Clone, Copy)]
 pub struct Graph<'a> {
-    /// `NONE` for the default graph.
-    pub name: Id,
+    pub name: GraphId,
     pub store: &'a Store,
     pub view: Option<View<'a>>,
     /// Where the triples come from, if `store` does not have them all.
@@ -18,7 +17,7 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn asserted(name: Id, store: &'a Store) -> Self {
+    pub fn asserted(name: GraphId, store: &'a Store) -> Self {
         Self { name, store, view: None, supplier: None }
     }
 
@@ -68,7 +67,8 @@ pub struct Graphs<'a> {
 
 impl<'a> Graphs<'a> {
     pub fn named(&self, name: Id) -> Option<Graph<'a>> {
-        let is_visible = name != NONE && self.visible.is_none_or(|names| names.contains(&name));
+        let is_visible = self.visible.is_none_or(|names| names.contains(&name));
+        let name = GraphId::named(name);
         Some(Graph::asserted(name, self.dataset?.graph(name).filter(|_| is_visible)?))
     }
 

@@ -1,18 +1,16 @@
 //! Finds the quads that `DELETE … INSERT … WHERE` removes and adds.
 
-use super::Request;
-use super::forms::Template;
-use super::translate::Translator;
-use crate::datalog::Arg;
+use super::forms::{QueryRequest, Template};
+use super::plan::Translator;
 use crate::error::Result;
+use crate::syntax::Arg;
 use crate::terms::Map;
-use crate::terms::id::{self, Id, NONE};
+use crate::terms::id::{self, GraphId, Id, NONE};
 use oxiri::Iri;
 use spargebra::algebra::{GraphPattern, QueryDataset};
 use spargebra::term::{GraphNamePattern, GroundQuadPattern, QuadPattern};
 
-/// A graph's name, or `NONE` for the default graph, and a triple.
-pub type Quad = (Id, [Id; 3]);
+pub type Quad = (GraphId, [Id; 3]);
 
 /// The quads to delete, and those to insert.
 pub fn modification(
@@ -20,7 +18,7 @@ pub fn modification(
     pattern: &GraphPattern,
     using: Option<&QueryDataset>,
     base: Option<&Iri<String>>,
-    request: Request<'_>,
+    request: QueryRequest<'_>,
 ) -> Result<[Vec<Quad>; 2]> {
     let mut translator = Translator::new(request.terms);
     let operator = translator.pattern(pattern)?.operator;
@@ -53,8 +51,10 @@ pub fn modification(
         let mut blank_nodes = Map::default();
         for (templates, quads) in [&deleted, &inserted].into_iter().zip(&mut quads) {
             quads.extend(templates.iter().filter_map(|(graph, template)| {
-                let name = graph.map_or(Some(NONE), |name| {
-                    Some(name.value(row)).filter(|&name| name != NONE && !id::is_literal(name))
+                let name = graph.map_or(Some(GraphId::DEFAULT), |name| {
+                    Some(name.value(row))
+                        .filter(|&name| name != NONE && !id::is_literal(name))
+                        .map(GraphId::named)
                 })?;
                 Some((name, template.fill(run, row, &mut blank_nodes)?))
             }));

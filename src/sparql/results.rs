@@ -1,10 +1,11 @@
 //! Writes query results as they are found. JSON, which nearly every client asks for, is written
 //! straight from the keys; the other formats go through their libraries.
 
-use super::Output;
+use super::forms::Output;
 use crate::error::{Error, Result};
 use crate::formats::{Escaping, Format, RdfWriter, push_json_string};
-use crate::terms::{Parts, Prefixes};
+use crate::terms::Prefixes;
+use crate::terms::key::Parts;
 use oxrdf::Variable;
 use smallvec::SmallVec;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
@@ -16,9 +17,9 @@ pub enum ResultFormat {
     Graph(Format),
 }
 
-pub struct ResultWriter<W: Write>(Stage<W>);
+pub struct ResultWriter<W: Write>(WriterStage<W>);
 
-enum Stage<W: Write> {
+enum WriterStage<W: Write> {
     Waiting(W, QueryResultsFormat),
     /// With each variable's name as the start of a JSON member.
     Json {
@@ -35,26 +36,28 @@ enum Stage<W: Write> {
 impl<W: Write> ResultWriter<W> {
     pub fn new(out: W, format: ResultFormat, prefixes: &Prefixes) -> Result<Self> {
         Ok(Self(match format {
-            ResultFormat::Solutions(format) => Stage::Waiting(out, format),
-            ResultFormat::Graph(format) => Stage::Graph(RdfWriter::new(out, format, prefixes)?),
+            ResultFormat::Solutions(format) => WriterStage::Waiting(out, format),
+            ResultFormat::Graph(format) => {
+                WriterStage::Graph(RdfWriter::new(out, format, prefixes)?)
+            }
         }))
     }
 
     pub fn finish(self) -> Result<()> {
         match self.0 {
-            Stage::Json { mut out, pending, .. } => {
+            WriterStage::Json { mut out, pending, .. } => {
                 out.write_all((pending + "]}}\n").as_bytes())?
             }
-            Stage::Library(serializer, _) => drop(serializer.finish()?),
-            Stage::Graph(writer) => drop(writer.finish()?),
-            Stage::Waiting(..) | Stage::Done => {}
+            WriterStage::Library(serializer, _) => drop(serializer.finish()?),
+            WriterStage::Graph(writer) => drop(writer.finish()?),
+            WriterStage::Waiting(..) | WriterStage::Done => {}
         }
         Ok(())
     }
 
     fn begin(&mut self) -> Result<(W, QueryResultsFormat)> {
-        match std::mem::replace(&mut self.0, Stage::Done) {
-            Stage::Waiting(out, format) => Ok((out, format)),
+        match std::mem::replace(&mut self.0, WriterStage::Done) {
+            WriterStage::Waiting(out, format) => Ok((out, format)),
             _ => Err(wrong_format()),
         }
     }
@@ -77,13 +80,13 @@ impl<W: Write> Output for ResultWriter<W> {
                 pending.push_str(r#"]},"results":{"bindings":["#);
                 let names =
                     names.iter().map(|name| ["\"", name, r#"":{"type":""#].concat()).collect();
-                Stage::Json { out, names, pending, is_first: true }
+                WriterStage::Json { out, names, pending, is_first: true }
             }
             (out, format) => {
                 let variables: Vec<Variable> =
                     names.iter().map(|&name| Variable::new_unchecked(name)).collect();
                 let out = Escaping { out, is_xml: format == QueryResultsFormat::Xml };
-                Stage::Library(
+                WriterStage::Library(
                     QueryResultsSerializer::from_format(format)
                         .serialize_solutions_to_writer(out, variables.clone())?,
                     variables,
@@ -95,7 +98,7 @@ impl<W: Write> Output for ResultWriter<W> {
 
     fn solution(&mut self, keys: &[Option<&str>]) -> Result<()> {
         match &mut self.0 {
-            Stage::Json { out, names, pending, is_first } => {
+            WriterStage::Json { out, names, pending, is_first } => {
                 pending.push_str(if std::mem::take(is_first) { "{" } else { ",{" });
                 let bound = names.iter().zip(keys).filter_map(|(name, key)| Some((name, (*key)?)));
                 for (place, (name, key)) in bound.enumerate() {
@@ -108,7 +111,7 @@ impl<W: Write> Output for ResultWriter<W> {
                     pending.clear();
                 }
             }
-            Stage::Library(serializer, variables) => {
+            WriterStage::Library(serializer, variables) => {
                 serializer.serialize(variables.iter().zip(keys).filter_map(
                     |(variable, key)| Some((variable, Parts::of((*key)?).to_term())),
                 ))?;
@@ -126,7 +129,7 @@ impl<W: Write> Output for ResultWriter<W> {
 
     fn triple(&mut self, keys: [&str; 3]) -> Result<()> {
         match &mut self.0 {
-            Stage::Graph(writer) => writer.write(keys, None),
+            WriterStage::Graph(writer) => writer.write(keys, None),
             _ => Err(wrong_format()),
         }
     }

@@ -1,8 +1,9 @@
 //! The asserted triples, by graph. A clone is a snapshot.
 
-use super::{Facts, Rows, Store};
-use crate::error::Error;
-use crate::terms::id::{Id, NONE};
+use super::partitions::Store;
+use super::rows::{Facts, Rows};
+use crate::error::{Error, Result};
+use crate::terms::id::{GraphId, Id};
 use crate::threads::Threads;
 use imbl::OrdMap;
 use imbl::ordmap::DiffItem;
@@ -32,12 +33,12 @@ impl std::str::FromStr for GraphMode {
     }
 }
 
-/// Graphs go by the id of their name, and the default graph by `NONE`.
+/// The default graph and the named ones, and the one store that rules read.
 #[derive(Clone, Default)]
 pub struct Dataset {
     mode: GraphMode,
     /// A named graph may be empty, and the default graph may be absent.
-    graphs: OrdMap<Id, Store>,
+    graphs: OrdMap<GraphId, Store>,
     /// What rules read. It shares each partition with a graph that has all of it.
     base: Store,
     /// For a triple of the base that is in several graphs, in how many besides one.
@@ -59,23 +60,23 @@ impl Dataset {
         self.quads
     }
 
-    pub fn graph(&self, name: Id) -> Option<&Store> {
+    pub fn graph(&self, name: GraphId) -> Option<&Store> {
         self.graphs.get(&name)
     }
 
-    pub fn graphs(&self) -> impl Iterator<Item = (Id, &Store)> {
+    pub fn graphs(&self) -> impl Iterator<Item = (GraphId, &Store)> {
         self.graphs.iter().map(|(name, graph)| (*name, graph))
     }
 
-    pub fn named(&self) -> impl Iterator<Item = (Id, &Store)> {
-        self.graphs().filter(|graph| graph.0 != NONE)
+    pub fn named(&self) -> impl Iterator<Item = (GraphId, &Store)> {
+        self.graphs().filter(|graph| !graph.0.is_default())
     }
 
     /// The graphs that may differ from those of `old`, each as it was and as it is, if it exists.
     pub fn graphs_changed_since<'a>(
         &'a self,
         old: &'a Self,
-    ) -> impl Iterator<Item = (Id, Option<Store>, Option<Store>)> {
+    ) -> impl Iterator<Item = (GraphId, Option<Store>, Option<Store>)> {
         old.graphs.diff(&self.graphs).map(|item| match item {
             DiffItem::Add(name, new) => (*name, None, Some(new.clone())),
             DiffItem::Update { old, new } => (*new.0, Some(old.1.clone()), Some(new.1.clone())),
@@ -83,23 +84,23 @@ impl Dataset {
         })
     }
 
-    pub fn feeds_base(&self, name: Id) -> bool {
-        name == NONE || self.mode == GraphMode::Union
+    pub fn feeds_base(&self, name: GraphId) -> bool {
+        name.is_default() || self.mode == GraphMode::Union
     }
 
     /// Creates the graph if need be, and returns the triples that were new to it.
-    pub fn insert(&mut self, name: Id, triples: Facts, threads: &Threads) -> Store {
+    pub fn insert(&mut self, name: GraphId, triples: Facts, threads: &Threads) -> Store {
         let others =
             self.quads > self.graph(name).map_or(0, Store::len) && self.mode == GraphMode::Union;
         let feeds_base = self.feeds_base(name);
         let graph = self.graphs.entry(name).or_default();
-        let new = Store::sieved(triples, threads, |id, rows| graph.sieve(id, rows, false));
+        let new = Store::filtered(triples, threads, |id, rows| graph.keep_absent(id, rows));
         graph.add(&new, threads);
         self.quads += new.len();
         if others {
             for (id, relation) in new.relations() {
                 let mut rows = relation.rows();
-                self.base.sieve(id, &mut rows, true);
+                self.base.keep_present(id, &mut rows);
                 rows.pairs
                     .into_iter()
                     .for_each(|row| *self.repeats.entry((id, row)).or_default() += 1);
@@ -113,12 +114,12 @@ impl Dataset {
     }
 
     /// Returns those of the triples that the graph had.
-    pub fn remove(&mut self, name: Id, triples: Facts, threads: &Threads) -> Store {
+    pub fn remove(&mut self, name: GraphId, triples: Facts, threads: &Threads) -> Store {
         let others =
             self.quads > self.graph(name).map_or(0, Store::len) && self.mode == GraphMode::Union;
         let feeds_base = self.feeds_base(name);
         let Some(graph) = self.graphs.get_mut(&name) else { return Store::default() };
-        let gone = Store::sieved(triples, threads, |id, rows| graph.sieve(id, rows, true));
+        let gone = Store::filtered(triples, threads, |id, rows| graph.keep_present(id, rows));
         graph.remove(&gone, threads);
         self.quads -= gone.len();
         if others {
@@ -139,7 +140,7 @@ impl Dataset {
     }
 
     /// Retracts all of a graph's triples, and forgets the graph.
-    pub fn drop_graph(&mut self, name: Id, threads: &Threads) {
+    pub fn drop_graph(&mut self, name: GraphId, threads: &Threads) {
         self.remove(name, self.graph(name).map(Store::to_facts).unwrap_or_default(), threads);
         self.graphs.remove(&name);
     }

@@ -2,7 +2,7 @@
 
 use super::relation::Relation;
 use super::rows::{Fact, Facts, Rows};
-use crate::terms::{Id, id};
+use crate::terms::id::{self, ANY, Id};
 use crate::threads::{MERGED_PER_ROW, Threads};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -10,13 +10,13 @@ use std::sync::Arc;
 /// Relations are listed on shared pages, so that a write copies one page and not the whole list.
 const PAGE: usize = 32;
 
-type Page = Vec<(Id, Arc<Relation>)>;
+type RelationPage = Vec<(Id, Arc<Relation>)>;
 
 /// Holds no empty relation.
 #[derive(Clone, Default)]
 pub struct Store {
     /// Each with the id of its last relation.
-    pages: Arc<Vec<(Id, Arc<Page>)>>,
+    pages: Arc<Vec<(Id, Arc<RelationPage>)>>,
     relations: usize,
     facts: usize,
 }
@@ -27,7 +27,7 @@ impl Store {
     }
 
     /// The store of what `sieve` leaves of each relation's sorted rows.
-    pub fn sieved(facts: Facts, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
+    pub fn filtered(facts: Facts, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
         Self::built(facts.len(), facts, threads, sieve)
     }
 
@@ -86,12 +86,18 @@ impl Store {
         self.relations().map(|(id, relation)| (id, relation.rows())).collect()
     }
 
-    /// Keeps those of the sorted `rows` whose presence here is `wanted`.
-    pub fn sieve(&self, id: Id, rows: &mut Rows, wanted: bool) {
+    /// Keeps those of the sorted `rows` that relation `id` has.
+    pub fn keep_present(&self, id: Id, rows: &mut Rows) {
         match self.get(id) {
-            Some(relation) => relation.sieve(rows, wanted),
-            None if wanted => *rows = Rows::default(),
-            None => {}
+            Some(relation) => relation.keep_present(rows),
+            None => *rows = Rows::default(),
+        }
+    }
+
+    /// Keeps those of the sorted `rows` that relation `id` lacks.
+    pub fn keep_absent(&self, id: Id, rows: &mut Rows) {
+        if let Some(relation) = self.get(id) {
+            relation.keep_absent(rows);
         }
     }
 
@@ -184,13 +190,13 @@ impl Store {
         }
     }
 
-    /// The relation, or for `NONE` those that hold triples.
+    /// The relation, or for `ANY` those that hold triples.
     fn named(&self, id: Id) -> impl Iterator<Item = (Id, &Relation)> {
-        let all = (id == id::NONE).then(|| self.partitions());
+        let all = (id == ANY).then(|| self.partitions());
         self.get(id).map(|relation| (id, relation)).into_iter().chain(all.into_iter().flatten())
     }
 
-    /// Visits the facts that agree with `pattern` wherever it is not `NONE`.
+    /// Visits the facts that agree with `pattern` wherever it is not `ANY`.
     #[inline]
     pub fn visit<B>(
         &self,

@@ -1,9 +1,10 @@
 //! One relation, sorted once per column: each rotation of its columns has a tree. For a predicate
 //! those are (subject, object) and (object, subject), and the second splits `rdf:type` by class.
 
+use super::rows::{Row, Rows};
 use super::sort::flipped;
-use super::{Cursor, Row, Rows, Tree, first, pair, second};
-use crate::terms::{Id, id::NONE};
+use super::tree::{Cursor, Tree};
+use crate::terms::id::{ANY, Id, first, flip, pair, second};
 use crate::threads::both;
 use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, OnceLock, Weak};
@@ -27,7 +28,7 @@ impl Order {
     pub fn turn(self, pair: u64) -> u64 {
         match self {
             Self::Subject => pair,
-            Self::Object => super::flip(pair),
+            Self::Object => flip(pair),
         }
     }
 }
@@ -138,10 +139,19 @@ impl Relation {
         })
     }
 
-    /// Keeps those of the sorted `rows` whose presence here is `wanted`.
-    pub fn sieve(&self, rows: &mut Rows, wanted: bool) {
-        self.pairs[0].sieve(&mut rows.pairs, wanted);
-        self.wide.first().unwrap_or(&Tree::default()).sieve(&mut rows.wide, wanted);
+    /// Keeps those of the sorted `rows` that the relation has.
+    pub fn keep_present(&self, rows: &mut Rows) {
+        self.keep(rows, true);
+    }
+
+    /// Keeps those of the sorted `rows` that the relation lacks.
+    pub fn keep_absent(&self, rows: &mut Rows) {
+        self.keep(rows, false);
+    }
+
+    fn keep(&self, rows: &mut Rows, present: bool) {
+        self.pairs[0].keep(&mut rows.pairs, present);
+        self.wide.first().unwrap_or(&Tree::default()).keep(&mut rows.wide, present);
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -171,7 +181,7 @@ impl Relation {
     ///
     /// It remembers changes that were long to find and are small to keep. While a weak pointer to
     /// `old` lives, a change to it moves it, so its address stands for its rows.
-    pub(super) fn changes_since(&self, old: &Arc<Self>) -> (Rows, Rows) {
+    pub fn changes_since(&self, old: &Arc<Self>) -> (Rows, Rows) {
         let known = self.last_changes.0.get().filter(|known| known.0.as_ptr() == Arc::as_ptr(old));
         known.map(|known| known.1.clone()).unwrap_or_else(|| {
             let changes = self.compare(old);
@@ -198,9 +208,9 @@ impl Relation {
     /// How many rows agree with `pattern`; for more than two columns, at most how many.
     pub fn count(&self, pattern: &[Id]) -> usize {
         match *pattern {
-            [NONE, NONE] => self.len(),
-            [s, NONE] => self.pairs[0].cursor().starting_with(s).len(),
-            [NONE, o] => self.pairs[1].cursor().starting_with(o).len(),
+            [ANY, ANY] => self.len(),
+            [s, ANY] => self.pairs[0].cursor().starting_with(s).len(),
+            [ANY, o] => self.pairs[1].cursor().starting_with(o).len(),
             [s, o] => usize::from(self.pairs[0].contains(&pair(s, o))),
             _ => self.wide_range(pattern).1.len(),
         }
@@ -209,7 +219,7 @@ impl Relation {
     /// The best rotation for the pattern, and the positions there that agree with its leading columns.
     fn wide_range(&self, pattern: &[Id]) -> (usize, Range<usize>) {
         let (by, leading) =
-            Self::best_rotation(&pattern.iter().map(|&id| id != NONE).collect::<Vec<_>>());
+            Self::best_rotation(&pattern.iter().map(|&id| id != ANY).collect::<Vec<_>>());
         (
             by,
             self.wide[by]
@@ -218,18 +228,18 @@ impl Relation {
         )
     }
 
-    /// Visits the rows that agree with `pattern` wherever it is not `NONE`.
+    /// Visits the rows that agree with `pattern` wherever it is not `ANY`.
     pub fn matches<B>(
         &self,
         pattern: &[Id],
         mut visit: impl FnMut(&[Id]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         match *pattern {
-            [NONE, NONE] => {
+            [ANY, ANY] => {
                 self.pairs[0].iter().try_for_each(|&row| visit(&[first(row), second(row)]))
             }
-            [s, NONE] => self.neighbours(Order::Subject, s).try_for_each(|o| visit(&[s, o])),
-            [NONE, o] => self.neighbours(Order::Object, o).try_for_each(|s| visit(&[s, o])),
+            [s, ANY] => self.neighbours(Order::Subject, s).try_for_each(|o| visit(&[s, o])),
+            [ANY, o] => self.neighbours(Order::Object, o).try_for_each(|s| visit(&[s, o])),
             [s, o] if self.pairs[0].contains(&pair(s, o)) => visit(pattern),
             [_, _] => ControlFlow::Continue(()),
             _ => {
@@ -237,7 +247,7 @@ impl Relation {
                 self.wide[by].cursor().slices(range).flatten().try_for_each(|row| {
                     let mut row = row.clone();
                     row.rotate_right(by);
-                    let agrees = pattern.iter().zip(&row).all(|(&a, &b)| a == NONE || a == b);
+                    let agrees = pattern.iter().zip(&row).all(|(&a, &b)| a == ANY || a == b);
                     if agrees { visit(&row) } else { ControlFlow::Continue(()) }
                 })
             }
@@ -247,7 +257,7 @@ impl Relation {
 
 impl<K: Ord + Clone> Tree<K> {
     /// Keeps those of the sorted `keys` whose presence here is `wanted`.
-    fn sieve(&self, keys: &mut Vec<K>, wanted: bool) {
+    pub fn keep(&self, keys: &mut Vec<K>, wanted: bool) {
         let mut cursor = self.cursor();
         if self.is_scattered(keys.len()) {
             let mut found = self.locate(keys).into_iter();

@@ -2,7 +2,7 @@
 
 use super::sort::sort_unique;
 use crate::terms::Map;
-use crate::terms::id::{Id, NONE, first, pair, second};
+use crate::terms::id::{Id, PADDING, first, pair, second};
 use crate::threads::Threads;
 use smallvec::SmallVec;
 
@@ -21,7 +21,7 @@ impl Fact {
     pub fn new(relation: Id, columns: impl IntoIterator<Item = Id>) -> Self {
         let mut row: Row = columns.into_iter().collect();
         while row.len() < 2 {
-            row.push(NONE);
+            row.push(PADDING);
         }
         Self { relation, row }
     }
@@ -116,7 +116,7 @@ impl Facts {
     }
 
     /// What `sieve` leaves of each relation's rows, once they are in order and distinct.
-    pub fn sieved(self, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
+    pub fn filtered(self, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
         let kept = threads.map(self.len(), self.into_relations(), |(relation, mut rows)| {
             rows.sort();
             sieve(relation, &mut rows);

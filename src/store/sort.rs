@@ -1,5 +1,7 @@
 //! Sorting packed pairs. Ids are small, so a radix sort over only the bits that vary takes few passes.
 
+use crate::terms::id::flip;
+
 /// Below this, comparing beats counting.
 const FEW: usize = 1024;
 
@@ -17,7 +19,7 @@ pub fn sort_unique(keys: &mut Vec<u64>) {
 
 /// The same pairs the other way round, in order. `sorted` is in order.
 pub fn flipped(sorted: &[u64]) -> Vec<u64> {
-    let mut keys: Vec<u64> = sorted.iter().map(|&key| super::flip(key)).collect();
+    let mut keys: Vec<u64> = sorted.iter().map(|&key| flip(key)).collect();
     if keys.len() < FEW {
         keys.sort_unstable();
     } else {

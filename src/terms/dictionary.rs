@@ -25,12 +25,12 @@ pub fn hash(key: &[u8]) -> u32 {
 }
 
 #[derive(Clone, Default)]
-struct Page {
+struct KeyPage {
     text: String,
     ends: Vec<usize>,
 }
 
-impl Page {
+impl KeyPage {
     fn get(&self, slot: usize) -> Option<&str> {
         let end = *self.ends.get(slot)?;
         let start = if slot == 0 { 0 } else { self.ends[slot - 1] };
@@ -38,7 +38,7 @@ impl Page {
     }
 }
 
-type Shelf = Vec<Arc<Page>>;
+type Shelf = Vec<Arc<KeyPage>>;
 
 pub struct Dictionary {
     shelves: Arc<Vec<Arc<Shelf>>>,

@@ -3,7 +3,19 @@
 
 pub type Id = u32;
 
-/// No term: an unbound variable, or the padding of a short row.
+/// No term has this id. It goes by three names, which share the value so that a row of bindings
+/// turns into a pattern, and a pattern matches padding, without a test.
+const NO_TERM: Id = 0;
+
+/// In a row of bindings, a variable that has no value yet.
+pub const UNBOUND: Id = NO_TERM;
+
+/// In a pattern or a goal, a place that matches every term.
+pub const ANY: Id = NO_TERM;
+
+/// In a fact or an atom, a column that is only there because every row has at least two.
+pub const PADDING: Id = NO_TERM;
+
 pub const NONE: Id = 0;
 
 /// How many terms a dictionary can hold. The places above are for `made_up`.
@@ -16,6 +28,27 @@ const STRING: Id = 2;
 const TYPED: Id = 3;
 /// Set on what is no RDF term: the name of a helper relation, or a literal's value node.
 const INTERNAL: Id = 1 << 31;
+
+/// A graph of the dataset: the default graph, or a named one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GraphId(Option<Id>);
+
+impl GraphId {
+    pub const DEFAULT: Self = Self(None);
+
+    pub fn named(name: Id) -> Self {
+        Self(Some(name))
+    }
+
+    /// The default graph has no name.
+    pub fn name(self) -> Option<Id> {
+        self.0
+    }
+
+    pub fn is_default(self) -> bool {
+        self == Self::DEFAULT
+    }
+}
 
 pub const fn iri(index: usize) -> Id {
     (index as Id) << 2

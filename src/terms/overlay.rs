@@ -1,6 +1,6 @@
 //! A dictionary plus the terms that one transaction or query makes up while it runs.
 
-use super::Map;
+use super::collections::Map;
 use super::dictionary::Dictionary;
 use super::id::{self, Id};
 use super::key::{self, Parts};

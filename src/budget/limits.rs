@@ -1,0 +1,60 @@
+//! Limits on one piece of work, and the counting that enforces them.
+
+use crate::error::{Error, ErrorKind, Result};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+/// Set to stop the work, as when its client has gone.
+pub type Cancel = Arc<AtomicBool>;
+
+/// Shared by all threads of one transaction or query. Once one stops, all do.
+pub struct Budget {
+    started: Instant,
+    timeout: Option<Duration>,
+    cancel: Cancel,
+    pub max_facts: usize,
+    failure: OnceLock<Error>,
+}
+
+impl Budget {
+    pub fn new(timeout: Option<Duration>, max_facts: usize, cancel: Cancel) -> Self {
+        Self { started: Instant::now(), timeout, cancel, max_facts, failure: OnceLock::new() }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if let Some(timeout) = self.timeout.filter(|&timeout| self.started.elapsed() >= timeout) {
+            let message = format!("timed out after {} s; see --timeout", timeout.as_secs_f64());
+            self.fail(Error::new(ErrorKind::Interrupted, message));
+        } else if self.cancel.load(Relaxed) {
+            self.fail(Error::new(ErrorKind::Interrupted, "the request was cancelled"));
+        }
+        self.outcome()
+    }
+
+    #[cfg(feature = "cluster")]
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.load(Relaxed)
+    }
+
+    /// The failure so far, without a look at the clock.
+    pub fn outcome(&self) -> Result<()> {
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
+    pub fn fail(&self, error: Error) {
+        self.failure.get_or_init(|| error);
+    }
+
+    /// Fails if `derived` facts are too many.
+    pub fn check_facts(&self, derived: usize) -> Result<()> {
+        if derived > self.max_facts {
+            let message = format!(
+                "the rules derive more than {} facts, the limit that --max-facts sets; does a rule invent values without end?",
+                self.max_facts
+            );
+            self.fail(Error::new(ErrorKind::BadRules, message));
+        }
+        self.outcome()
+    }
+}

@@ -1,0 +1,74 @@
+//! AggregateAtom functions, for rules and SPARQL alike.
+
+use super::scope::Scope;
+use crate::syntax::{Aggregate, AggregateFunction};
+use crate::terms::Set;
+use crate::terms::id::{Id, NONE};
+use crate::terms::key::Parts;
+use crate::values::{Number, Operand, SortKey};
+
+/// One function's state for one group.
+pub struct Accumulator<'a> {
+    fold: &'a Aggregate,
+    count: usize,
+    /// `NONE` for an error. Empty where counting is enough.
+    values: Vec<Id>,
+}
+
+impl<'a> Accumulator<'a> {
+    pub fn new(fold: &'a Aggregate) -> Self {
+        Self { fold, count: 0, values: Vec::new() }
+    }
+
+    pub fn add(&mut self, scope: &Scope<'_>) {
+        match &self.fold.expr {
+            None => self.count += 1,
+            Some(expr) if !self.fold.keeps_values() => {
+                self.count += usize::from(scope.value(expr).is_some());
+            }
+            Some(expr) => self.values.push(scope.term(expr).unwrap_or(NONE)),
+        }
+    }
+
+    /// The result, which except for `SAMPLE` and `GROUP_CONCAT` does not depend on the order of rows.
+    pub fn finish(mut self, scope: &Scope<'_>) -> Option<Id> {
+        let terms = scope.terms;
+        if self.fold.distinct {
+            let mut seen = Set::default();
+            self.values.retain(|&id| seen.insert(id));
+        }
+        let valid = || self.values.iter().copied().filter(|&id| id != NONE);
+        let all = || (!self.values.contains(&NONE)).then(|| valid().map(|id| terms.parts(id)));
+        let sum = || {
+            let mut numbers =
+                all()?.map(|term| Operand::of(term).number()).collect::<Option<Vec<_>>>()?;
+            // Rounding depends on the order of addition.
+            if numbers.iter().any(|number| matches!(number, Number::Float(_) | Number::Double(_))) {
+                numbers.sort_by_cached_key(|number| number.key());
+            }
+            numbers.into_iter().try_fold(Number::count(0), Number::plus)
+        };
+        let number = match &self.fold.function {
+            AggregateFunction::Count => Number::count(self.count + valid().count()),
+            AggregateFunction::Sum => sum()?,
+            AggregateFunction::Avg if self.values.is_empty() => Number::count(0),
+            AggregateFunction::Avg => sum()?.over(Number::count(self.values.len()))?,
+            AggregateFunction::Min => return valid().min_by_key(|&id| SortKey::of(terms.key(id))),
+            AggregateFunction::Max => return valid().max_by_key(|&id| SortKey::of(terms.key(id))),
+            AggregateFunction::Sample => return valid().next(),
+            AggregateFunction::Concat(separator) => {
+                let text = |term| match term {
+                    Parts::Iri(text)
+                    | Parts::String(text)
+                    | Parts::Tagged(text, _)
+                    | Parts::Typed(text, _) => Some(text),
+                    Parts::Blank(_) => None,
+                };
+                let texts = all()?.map(text).collect::<Option<Vec<_>>>()?;
+                scope.check_length(texts.iter().map(|text| text.len() + separator.len()).sum())?;
+                return Some(terms.intern(&Parts::String(&texts.join(separator)).key()));
+            }
+        };
+        Some(terms.intern(&number.key()))
+    }
+}

@@ -1,0 +1,8 @@
+//! Evaluates expressions and aggregates over rows of ids.
+
+mod aggregates;
+mod functions;
+mod scope;
+
+pub use aggregates::Accumulator;
+pub use scope::{Host, Scope};

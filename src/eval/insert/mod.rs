@@ -1,0 +1,3 @@
+//! Adds facts to a closure, with all that follows from them.
+
+mod semi_naive;

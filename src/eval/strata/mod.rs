@@ -1,0 +1,5 @@
+//! Keeps negations and aggregates current, one stratum after another.
+
+mod settle;
+
+pub use settle::has_changed;

@@ -1,0 +1,109 @@
+//! The operators that a query runs as.
+//!
+//! A solution is a row with a place for every variable of the query. Each operator is given the row
+//! so far and yields its own solutions *joined with it*, so bindings flow into the lookups of later
+//! patterns. Where that would change what an expression or an optional part sees, `Isolate` hides them.
+
+use crate::eval::Plan;
+use crate::store::Row;
+use crate::syntax::{Aggregate, Arg, Body, Expr, Plain, Var};
+use crate::terms::id::{GraphId, Id};
+use crate::terms::{Map, Terms};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+pub enum Operator {
+    Patterns(Patterns),
+    Path(Arg, Path, Arg),
+    /// Each feeds the next.
+    Join(Vec<Operator>),
+    Union(Vec<Operator>),
+    /// The second extends each solution of the first where it can, and passes the filter.
+    Optional(Box<Operator>, Box<Operator>, Option<Expr>),
+    Minus(Box<Operator>, Box<Operator>, Common),
+    Filter(Box<Operator>, Expr),
+    Extend(Box<Operator>, Var, Expr),
+    Graph(Arg, Box<Operator>),
+    /// Runs with these variables unbound, and joins with their values afterwards.
+    Isolate(Vec<Var>, Box<Operator>),
+    Values(Rc<SolutionTable>),
+    /// Runs once per graph, with nothing bound, and keeps these variables to join with.
+    Subquery(Vec<Var>, Box<Operator>, RefCell<Map<GraphId, Rc<SolutionTable>>>),
+    Group(Box<Operator>, Grouping),
+    /// By expressions, each descending if so marked; only the first so many rows are needed.
+    Order(Box<Operator>, Vec<(Expr, bool)>, usize),
+    Distinct(Box<Operator>, Vec<Var>),
+    /// An offset and a limit.
+    Slice(Box<Operator>, usize, usize),
+}
+
+/// A basic graph pattern, with the filters that need only its variables.
+pub struct Patterns {
+    pub body: Body,
+    pub vars: Vec<Var>,
+    /// A plan for each set of its variables that has come in bound.
+    pub plans: RefCell<Vec<(Vec<Var>, Rc<Plan>)>>,
+}
+
+impl Patterns {
+    pub fn new(body: Body) -> Self {
+        Self { vars: body.vars(), body, plans: RefCell::default() }
+    }
+}
+
+/// The variables that the two sides of `MINUS` have in common.
+pub struct Common {
+    pub all: Vec<Var>,
+    /// Those that the right side always binds, and so can look up.
+    pub certain: Vec<Var>,
+}
+
+pub enum Path {
+    Link(Id),
+    /// Any predicate but these.
+    Except(Vec<Id>),
+    Reverse(Box<Path>),
+    Sequence(Box<Path>, Box<Path>),
+    Either(Box<Path>, Box<Path>),
+    Repeat {
+        path: Box<Path>,
+        zero: bool,
+        many: bool,
+    },
+}
+
+pub struct Grouping {
+    pub keys: Vec<Var>,
+    pub aggregates: Vec<(Var, Aggregate)>,
+    /// What `COUNT(DISTINCT *)` tells solutions apart by.
+    pub visible: Vec<Var>,
+}
+
+pub type ColumnIndex = Map<Id, Vec<usize>>;
+
+/// Stored solutions.
+pub struct SolutionTable {
+    pub vars: Vec<Var>,
+    pub rows: Vec<Row>,
+    /// The numbers of the rows by their value in one column, built when first needed.
+    pub indexes: RefCell<Map<usize, Rc<ColumnIndex>>>,
+}
+
+impl SolutionTable {
+    pub fn new(vars: Vec<Var>, rows: Vec<Row>) -> Rc<Self> {
+        Rc::new(Self { vars, rows, indexes: RefCell::default() })
+    }
+}
+
+impl Operator {
+    pub fn of_plain(query: &Plain<'_>, terms: &Terms) -> Self {
+        let mut operator = Operator::Patterns(Patterns::new(query.body(terms)));
+        if let Some(selected) = query.selected.filter(|_| query.is_distinct) {
+            operator = Operator::Distinct(Box::new(operator), (0..selected).collect());
+        }
+        match query.limit {
+            Some(limit) => Operator::Slice(Box::new(operator), 0, limit),
+            None => operator,
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Runs a tree of operators.
+
+mod blocking;
+mod executor;
+mod paths;
+
+pub use executor::{Executor, NEW_BLANK_NODE, QueryContext, Solution};

@@ -1,0 +1,142 @@
+//! Prints rules in the syntax that the parser reads.
+
+use crate::syntax::expression::{BUILT_IN_FUNCTIONS, Expr, FUNCTIONS, INFIX, Op, PREFIX};
+use crate::syntax::rule::{AggregateAtom, Arg, Atom, Body, Condition, Var};
+use crate::terms::id::{self, Id, PADDING};
+use crate::terms::vocabulary::TYPE;
+use crate::terms::{Prefixes, Terms};
+
+/// The key of a helper relation. Those of the rule sets and those of users never meet.
+pub fn helper_key(is_built_in: bool, name: &str, arity: usize) -> String {
+    format!("!{}{name}/{arity}", if is_built_in { 'b' } else { 'u' })
+}
+
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    pub terms: &'a Terms,
+    pub prefixes: &'a Prefixes,
+    /// The names of the variables.
+    pub variables: &'a [String],
+}
+
+impl Printer<'_> {
+    pub fn term(&self, id: Id) -> String {
+        let key = self.terms.key(id);
+        match key.rsplit_once('/').filter(|_| id::is_helper(id)) {
+            Some((name, _arity)) => name[2..].into(),
+            None => self.prefixes.shorten(key),
+        }
+    }
+
+    pub fn rule(&self, head: &Atom, body: &Body) -> String {
+        match self.body(body).as_str() {
+            "" => format!("{} .", self.atom(head)),
+            body => format!("{} :- {body} .", self.atom(head)),
+        }
+    }
+
+    pub fn atom(&self, atom: &Atom) -> String {
+        let list = |args: &[Arg]| {
+            join(
+                args.iter().filter(|&&arg| arg != Arg::Const(PADDING)).map(|&arg| self.arg(arg)),
+                ", ",
+            )
+        };
+        let is_name =
+            |arg: Arg| arg.constant().is_some_and(|id| id::is_iri(id) || id::is_blank(id));
+        match (atom.relation, &atom.args[..]) {
+            (name, args) if atom.is_helper() => format!("{}({})", self.arg(name), list(args)),
+            (Arg::Const(TYPE), &[member, class]) if is_name(class) => {
+                format!("{}[{}]", self.arg(class), self.arg(member))
+            }
+            (predicate, args) if is_name(predicate) => {
+                format!("{}[{}]", self.arg(predicate), list(args))
+            }
+            (predicate, args) => format!("[{}]", list(&[args[0], predicate, args[1]])),
+        }
+    }
+
+    pub fn body(&self, body: &Body) -> String {
+        let conditions = body.conditions.iter().map(|condition| self.condition(condition));
+        join(body.atoms.iter().map(|atom| self.atom(atom)).chain(conditions), ", ")
+    }
+
+    pub fn condition(&self, condition: &Condition) -> String {
+        match condition {
+            Condition::Filter(expr) => format!("FILTER({})", self.expr(expr)),
+            Condition::Bind(expr, target @ Arg::Var(_)) => {
+                format!("BIND({} AS {})", self.expr(expr), self.arg(*target))
+            }
+            Condition::Bind(expr, target) => {
+                format!("FILTER(sameTerm({}, {}))", self.expr(expr), self.arg(*target))
+            }
+            Condition::Not { outer, body } => {
+                let locals = body.vars().into_iter().filter(|var| !outer.contains(var));
+                match join(locals.map(|var| self.var(var)), ", ").as_str() {
+                    "" => format!("NOT ({})", self.body(body)),
+                    locals => format!("NOT EXISTS {locals} IN ({})", self.body(body)),
+                }
+            }
+        }
+    }
+
+    pub fn aggregate(&self, aggregate: &AggregateAtom) -> String {
+        let mut text = format!("AGGREGATE({}", self.body(&aggregate.body));
+        let (groups, results) = aggregate.outputs.split_at(aggregate.groups.len());
+        if !groups.is_empty() {
+            text += &format!(" ON {}", join(groups.iter().map(|&var| self.var(var)), " "));
+        }
+        for (fold, &result) in aggregate.aggregates.iter().zip(results) {
+            let name = format!("{:?}", fold.function).to_uppercase();
+            let distinct = if fold.distinct { "DISTINCT " } else { "" };
+            let expr = fold.expr.as_ref().map_or_else(|| "*".into(), |expr| self.expr(expr));
+            text += &format!(" BIND {name}({distinct}{expr}) AS {}", self.var(result));
+        }
+        text + ")"
+    }
+
+    fn expr(&self, expr: &Expr) -> String {
+        let (op, operands) = match expr {
+            Expr::Arg(arg) => return self.arg(*arg),
+            Expr::Call(op, operands) => (op, operands),
+        };
+        let list =
+            |operands: &[Expr]| join(operands.iter().map(|operand| self.expr(operand)), ", ");
+        let operand = |operand: &Expr| match operand {
+            Expr::Call(op, _)
+                if FUNCTIONS.iter().chain(BUILT_IN_FUNCTIONS).all(|function| function.1 != *op) =>
+            {
+                format!("({})", self.expr(operand))
+            }
+            _ => self.expr(operand),
+        };
+        if let Some((symbol, ..)) = INFIX.iter().find(|infix| infix.1 == *op) {
+            return join(operands.iter().map(operand), &format!(" {symbol} "));
+        }
+        if let Some((symbol, _)) = PREFIX.iter().find(|prefix| prefix.1 == *op) {
+            return format!("{symbol}{}", operand(&operands[0]));
+        }
+        match (op, FUNCTIONS.iter().chain(BUILT_IN_FUNCTIONS).find(|function| function.1 == *op)) {
+            (_, Some((name, ..))) => format!("{name}({})", list(operands)),
+            (Op::Function(cast), None) => {
+                format!("{}({})", self.prefixes.shorten(&cast.to_string()), list(operands))
+            }
+            _ => format!("{} IN ({})", operand(&operands[0]), list(&operands[1..])),
+        }
+    }
+
+    fn arg(&self, arg: Arg) -> String {
+        match arg {
+            Arg::Var(var) => self.var(var),
+            Arg::Const(id) => self.term(id),
+        }
+    }
+
+    fn var(&self, var: Var) -> String {
+        format!("?{}", self.variables[var])
+    }
+}
+
+fn join(parts: impl Iterator<Item = String>, separator: &str) -> String {
+    parts.collect::<Vec<_>>().join(separator)
+}
