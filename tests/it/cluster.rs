@@ -2,7 +2,7 @@
 
 use crate::durability::{folder, on};
 use crate::support::{Server, ponens, triples, wait_until};
-use crate::{lubm, random_ontologies, random_programs};
+use crate::{lubm, random_ontologies, random_programs, random_rdfs};
 use std::net::TcpListener;
 use std::process::{Child, Stdio};
 
@@ -96,6 +96,12 @@ fn programs_equal_the_naive_closure() {
 fn ontologies_equal_the_naive_closure() {
     random_ontologies::check_full(&Server::differential_twins(&["--ruleset", "owl2rl-full"]), 2);
     random_ontologies::check_without_clutter(&Server::differential_twins(&[]), 4);
+}
+
+#[test]
+fn rdfs_and_rhodf_equal_the_naive_closure() {
+    random_rdfs::check_rdfs(&Server::differential_twins(&["--ruleset", "rdfs"]), 2);
+    random_rdfs::check_rhodf(&Server::differential_twins(&["--ruleset", "rhodf"]), 4);
 }
 
 #[test]

@@ -24,6 +24,7 @@ mod ontologies;
 mod owl_suites;
 mod random_ontologies;
 mod random_programs;
+mod random_rdfs;
 mod rules;
 mod sparql;
 mod w3c;

@@ -1,9 +1,11 @@
 //! Random streams of inserts and deletes over random ontologies, against the naive OWL 2 RL evaluator.
 
-use crate::naive::owl::{self, LITERALS, Round};
+use crate::naive::literals::{LITERALS, value_of};
+use crate::naive::owl::{self, Round};
 use crate::naive::{Fact, Facts, facts_of, is_rdf, symbol, triples_of};
 use crate::support::{
-    Server, Stream, Triples, assert_same, json_triples, ntriples, seeds, term, triples,
+    Server, Source, Stream, Triples, assert_same, check_random_writes, json_triples, ntriples,
+    seeds, term, triples,
 };
 use fastrand::Rng;
 use std::collections::BTreeSet;
@@ -80,13 +82,6 @@ struct Generator {
 }
 
 impl Generator {
-    fn new(seed: u64) -> Self {
-        let mut random = Rng::with_seed(seed);
-        let mut axioms = random.choose_multiple(AXIOMS, 5);
-        axioms.push(AXIOMS[seed as usize % AXIOMS.len()]);
-        Self { is_wild: random.u8(..4) == 0, random, axioms, cells: 0 }
-    }
-
     fn pick(&mut self, options: &[&str]) -> String {
         options[self.random.usize(..options.len())].into()
     }
@@ -141,6 +136,19 @@ impl Generator {
         }
         triples(&text)
     }
+}
+
+impl Source for Generator {
+    fn new(seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed);
+        let mut axioms = random.choose_multiple(AXIOMS, 5);
+        axioms.push(AXIOMS[seed as usize % AXIOMS.len()]);
+        Self { is_wild: random.u8(..4) == 0, random, axioms, cells: 0 }
+    }
+
+    fn random(&mut self) -> &mut Rng {
+        &mut self.random
+    }
 
     fn batch(&mut self) -> Triples {
         let mut batch = Triples::new();
@@ -154,46 +162,24 @@ impl Generator {
     }
 }
 
-/// Runs a stream for each seed, and checks each state.
-fn streams(servers: &[Server; 2], count: u64, check: impl Fn(&Stream<'_>, &mut Rng)) {
-    for seed in seeds(count) {
-        let (mut generator, mut stream) = (Generator::new(seed), Stream::new(servers, seed));
-        let mut deleted = Triples::new();
-        for step in 0..12 {
-            match generator.random.u8(..if step < 4 { 1 } else { 8 }) {
-                0..=2 => stream.insert(&generator.batch()),
-                3 => stream.insert(&std::mem::take(&mut deleted)),
-                4 => stream.replace(
-                    &(&stream.asserted - &stream.some_triples(&mut generator.random, 3))
-                        | &generator.batch(),
-                ),
-                _ => {
-                    deleted = stream.some_triples(&mut generator.random, 3);
-                    stream.delete(&deleted);
-                }
-            }
-            check(&stream, &mut generator.random);
-            stream.check_strategies(&mut generator.random);
-            // Some ontologies make everything the same as everything, which the naive evaluator cannot bear.
-            if stream.closure.len() > 1200 {
-                break;
-            }
-        }
-    }
-}
-
-/// The naive closure and its last round, unless it would take too long.
-fn model(stream: &Stream<'_>) -> Option<(Facts, Round)> {
-    let (model, round) =
-        (stream.closure.len() <= 1200).then(|| owl::closure(&facts_of(&stream.asserted)))?;
-    let violated: BTreeSet<&str> = round.violations.iter().map(|violation| violation.0).collect();
-    assert_eq!(stream.server.violated(), Vec::from_iter(violated), "{}", stream.story);
-    Some((model, round))
+/// Checks the violated rules in each state, and gives `check` the naive closure and its last round.
+fn streams(servers: &[Server; 2], count: u64, check: impl Fn(&Stream<'_>, Facts, Round, &mut Rng)) {
+    let oracle = |asserted: &Triples| owl::closure(&facts_of(asserted));
+    check_random_writes::<Generator, _>(
+        servers,
+        count,
+        oracle,
+        |stream, (model, round), random| {
+            let violated: BTreeSet<&str> =
+                round.violations.iter().map(|violation| violation.0).collect();
+            assert_eq!(stream.server.violated(), Vec::from_iter(violated), "{}", stream.story);
+            check(stream, model, round, random);
+        },
+    );
 }
 
 pub fn check_full(servers: &[Server; 2], count: u64) {
-    streams(servers, count, |stream, random| {
-        let Some((model, round)) = model(stream) else { return };
+    streams(servers, count, |stream, model, round, random| {
         // This follows from dt-diff on any two literals, whose facts are only derived where they matter.
         let trivial = triples("owl:differentFrom owl:sameAs owl:differentFrom");
         assert_same(
@@ -244,17 +230,14 @@ fn owl2rl_full_equals_the_naive_closure() {
 }
 
 pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
-    let axioms = triples_of(&owl::closure(&Facts::new()).0);
+    let axioms = triples_of(&owl::closure(&Facts::new()).expect("a small closure").0);
     let by_value = |triples: &Triples| -> Triples {
         triples
             .iter()
-            .map(|[s, p, o]| {
-                [s.clone(), p.clone(), owl::value_of(symbol(o)).map_or(o.clone(), term)]
-            })
+            .map(|[s, p, o]| [s.clone(), p.clone(), value_of(symbol(o)).map_or(o.clone(), term)])
             .collect()
     };
-    streams(servers, count, |stream, random| {
-        let Some((model, _)) = model(stream) else { return };
+    streams(servers, count, |stream, model, _, random| {
         let mut expected = triples_of(&model);
         expected.retain(|triple @ [s, p, o]| {
             stream.asserted.contains(triple)
@@ -262,20 +245,18 @@ pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
         });
         assert_same(&by_value(&stream.closure), &by_value(&expected), &stream.story);
         assert!(stream.closure.is_subset(&expected), "{}", stream.story);
-        stream.check_proofs(random, 2, &|_, _, premises| premises.is_subset(&triples_of(&model)));
+        // A proof leaves out the clutter, so one of its steps may take the naive evaluator several.
+        let all = triples_of(&model);
+        stream.check_proofs(random, 2, &|_, triple, premises| {
+            let (entailed, _) = owl::closure(&facts_of(premises)).expect("a small closure");
+            premises.is_subset(&all) && triples_of(&entailed).contains(triple)
+        });
     });
 }
 
 #[test]
 fn owl2rl_equals_the_naive_closure_without_clutter() {
     check_without_clutter(&Server::twins(&[]), 24);
-}
-
-#[test]
-fn the_strategies_agree_under_rdfs() {
-    for ruleset in ["rdfs", "rhodf"] {
-        streams(&Server::twins(&["--ruleset", ruleset]), 24, |_, _| {});
-    }
 }
 
 /// A deletion specialises its checks only when many facts of one class or property are in doubt. That is

@@ -2,11 +2,12 @@
 
 use crate::naive::datalog::{Aggregate, Rule, closure};
 use crate::naive::{Fact, Facts, Symbol, facts_of, is_rdf, symbol, triples_of};
-use crate::support::{Server, Stream, Triples, assert_same, seeds, triple};
+use crate::support::{Server, Stream, Triples, assert_few_skipped, assert_same, seeds, triple};
 use fastrand::Rng;
 use std::collections::BTreeMap;
 
 const VARIABLES: [Symbol; 4] = ["?x", "?y", "?z", "?w"];
+const STEPS: u64 = 14;
 
 struct Generator {
     random: Rng,
@@ -201,12 +202,14 @@ fn atom_text(atom: &Fact) -> String {
 
 /// `batch` is the most triples of one write, among `nodes` nodes.
 pub fn check(servers: &[Server; 2], count: u64, nodes: u32, batch: usize) {
+    let (mut states, mut skipped) = (0, 0);
     for seed in seeds(count) {
+        states += STEPS as usize;
         let mut generator =
             Generator { random: Rng::with_seed(seed), strata: 1 + seed as usize % 3, nodes };
         let mut stream = Stream::new(servers, seed);
         let mut documents: BTreeMap<&str, Vec<Rule>> = BTreeMap::new();
-        for step in 0..14 {
+        for step in 0..STEPS {
             let name = generator.pick(&["first", "second"]);
             match if step < 2 { (seed + step) as u8 % 2 * 7 } else { generator.random.u8(..10) } {
                 0..=2 => stream.insert(&generator.data(batch)),
@@ -242,7 +245,9 @@ pub fn check(servers: &[Server; 2], count: u64, nodes: u32, batch: usize) {
                         .iter()
                         .any(|head| *head == [p, s, o])
             });
+            // The naive evaluator would be too slow on anything larger.
             if model.len() > 3000 {
+                skipped += (STEPS - step - 1) as usize;
                 break;
             }
         }
@@ -252,6 +257,7 @@ pub fn check(servers: &[Server; 2], count: u64, nodes: u32, batch: usize) {
             server.send("DELETE", &format!("/rules/{name}"), &[], "").ok();
         }
     }
+    assert_few_skipped(skipped, states);
 }
 
 #[test]

@@ -2,7 +2,11 @@
 //! calls, and apply every rule to every fact until nothing changes.
 
 pub mod datalog;
+pub mod literals;
 pub mod owl;
+mod pattern;
+pub mod rdfs;
+pub mod rhodf;
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{LazyLock, Mutex};
@@ -44,6 +48,21 @@ pub fn triples_of<'a>(facts: impl IntoIterator<Item = &'a Fact>) -> crate::suppo
         .filter(|fact| is_rdf(fact))
         .map(|fact| [fact[1], fact[0], fact[2]].map(String::from))
         .collect()
+}
+
+/// Some ontologies relate everything to everything, which would take a naive evaluator minutes.
+const MOST_TRIPLES: usize = 1500;
+
+/// Adds what `step` derives until nothing is new. Gives up at more than `MOST_TRIPLES` triples.
+fn fixpoint(mut facts: Facts, mut step: impl FnMut(&Facts) -> Vec<Fact>) -> Option<Facts> {
+    while facts.iter().filter(|fact| is_rdf(fact)).count() <= MOST_TRIPLES {
+        let size = facts.len();
+        facts.extend(step(&facts));
+        if facts.len() == size {
+            return Some(facts);
+        }
+    }
+    None
 }
 
 /// The place's value: the variable itself if it is unbound.

@@ -1,21 +1,11 @@
 //! The 78 OWL 2 RL/RDF rules, transcribed from the tables of the specification without the
-//! shortcuts that `rulesets/` takes. It knows the values of the literals in `LITERALS` only.
+//! shortcuts that `rulesets/` takes. It knows the values of the literals in `literals::LITERALS` only.
 
-use super::{Fact, Facts, Symbol, fact, instantiate, matches, symbol, value};
+use super::literals::{datatypes, value_of};
+use super::pattern::Pattern;
+use super::{Fact, Facts, Symbol, fact, fixpoint, instantiate, matches, symbol, value};
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
-
-/// Each with its value; the last is ill-typed.
-pub const LITERALS: [(&str, Option<&str>); 8] = [
-    ("1", Some("1")),
-    ("\"01\"^^xsd:int", Some("1")),
-    ("\"1\"^^xsd:nonNegativeInteger", Some("1")),
-    ("0", Some("0")),
-    ("2", Some("2")),
-    ("\"a\"", Some("\"a\"")),
-    ("\"a\"^^xsd:token", Some("\"a\"")),
-    ("\"x\"^^xsd:int", None),
-];
 
 /// `name: premises => conclusions`, where no conclusion is a violation. `?n0` and `?n1` match only
 /// literals with the values 0 and 1.
@@ -84,49 +74,7 @@ scm-avf2: ?c owl:allValuesFrom ?y, ?c owl:onProperty ?p, ?d owl:allValuesFrom ?y
 const ANNOTATIONS: &str = "rdfs:label rdfs:comment rdfs:seeAlso rdfs:isDefinedBy owl:deprecated owl:versionInfo owl:priorVersion \
     owl:backwardCompatibleWith owl:incompatibleWith";
 
-/// Each datatype, with those values of `LITERALS` that it holds.
-const DATATYPES: [(&str, &str); 7] = [
-    ("rdfs:Literal", "0 1 2 \"a\""),
-    (
-        "xsd:decimal xsd:integer xsd:nonNegativeInteger xsd:long xsd:int xsd:short xsd:byte xsd:unsignedLong xsd:unsignedInt \
-         xsd:unsignedShort xsd:unsignedByte",
-        "0 1 2",
-    ),
-    ("xsd:positiveInteger", "1 2"),
-    ("xsd:nonPositiveInteger", "0"),
-    (
-        "rdf:PlainLiteral xsd:string xsd:normalizedString xsd:token xsd:language xsd:Name xsd:NCName xsd:NMTOKEN",
-        "\"a\"",
-    ),
-    (
-        "rdf:XMLLiteral xsd:negativeInteger xsd:float xsd:double xsd:boolean xsd:hexBinary xsd:base64Binary xsd:anyURI",
-        "",
-    ),
-    ("xsd:dateTime xsd:dateTimeStamp", ""),
-];
-
-struct Pattern {
-    name: &'static str,
-    premises: Vec<Fact>,
-    conclusions: Vec<Fact>,
-}
-
-static RULES: LazyLock<Vec<Pattern>> = LazyLock::new(|| {
-    let facts =
-        |text: &str| text.split(',').filter(|one| !one.trim().is_empty()).map(fact).collect();
-    let parse = |line: &'static str| {
-        let (name, (premises, conclusions)) =
-            line.split_once(": ").and_then(|(name, rule)| Some((name, rule.split_once("=>")?)))?;
-        Some(Pattern { name, premises: facts(premises), conclusions: facts(conclusions) })
-    };
-    PATTERNS.lines().filter_map(parse).collect()
-});
-
-pub fn value_of(term: Symbol) -> Option<&'static str> {
-    term.starts_with('"')
-        .then(|| LITERALS.iter().find(|literal| symbol(literal.0) == term)?.1)
-        .flatten()
-}
+static RULES: LazyLock<Vec<Pattern>> = LazyLock::new(|| Pattern::parse_all(PATTERNS));
 
 /// One application of every rule.
 #[derive(Default)]
@@ -136,15 +84,14 @@ pub struct Round {
     pub violations: BTreeSet<(&'static str, Facts)>,
 }
 
-pub fn closure(asserted: &Facts) -> (Facts, Round) {
-    let mut model = asserted.clone();
-    loop {
-        let (size, round) = (model.len(), Round::on(&model));
-        model.extend(round.derived.iter().map(|derived| derived.1.clone()));
-        if model.len() == size {
-            return (model, round);
-        }
-    }
+/// The closure and its last round, unless it is too large.
+pub fn closure(asserted: &Facts) -> Option<(Facts, Round)> {
+    let mut round = Round::default();
+    let model = fixpoint(asserted.clone(), |facts| {
+        round = Round::on(facts);
+        round.derived.iter().map(|derived| derived.1.clone()).collect()
+    })?;
+    Some((model, round))
 }
 
 impl Round {
@@ -193,14 +140,10 @@ impl Round {
     fn datatypes(&mut self, facts: &Facts) {
         let literals: BTreeSet<Symbol> =
             facts.iter().flatten().copied().filter(|term| term.starts_with('"')).collect();
-        for (datatype, values) in DATATYPES.iter().flat_map(|(names, values)| {
-            names.split_whitespace().map(move |name| (symbol(name), values))
-        }) {
+        for (datatype, values) in datatypes() {
             self.derive("dt-type1", datatype, "a", symbol("rdfs:Datatype"));
             for &literal in &literals {
-                if value_of(literal)
-                    .is_some_and(|value| values.split(' ').any(|held| held == value))
-                {
+                if value_of(literal).is_some_and(|value| values.contains(&value)) {
                     self.derive("dt-type2", literal, "a", datatype);
                 } else {
                     self.violate("dt-not-type", Graph(facts).has(literal, "a", datatype));

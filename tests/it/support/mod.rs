@@ -1,10 +1,12 @@
 //! What the tests share.
 
 pub mod manifest;
+mod random_writes;
 mod server;
 mod stream;
 mod tally;
 
+pub use random_writes::{Source, check_random_writes};
 pub use server::{Events, Reply, Server};
 pub use stream::Stream;
 pub use tally::Tally;
@@ -114,11 +116,18 @@ pub fn read(path: &Path) -> String {
 
 /// The seeds of a property test: `count` of them, or the range in `SEEDS`, such as `SEEDS=0..5000`.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    let given = std::env::var("SEEDS").ok().and_then(|range| {
-        let (start, end) = range.split_once("..")?;
-        Some(start.parse().ok()?..end.parse().ok()?)
-    });
-    given.unwrap_or(0..count)
+    let Ok(given) = std::env::var("SEEDS") else { return 0..count };
+    let (start, end) = given.split_once("..").expect("SEEDS is a range, such as 0..5000");
+    let range = start.parse().expect("a first seed")..end.parse().expect("a last seed");
+    assert!(!range.is_empty(), "SEEDS={given} has no seed, so nothing would be tested");
+    range
+}
+
+/// A property test may skip the states that are too large for its oracle, but only one in ten.
+#[track_caller]
+pub fn assert_few_skipped(skipped: usize, states: usize) {
+    println!("skipped {skipped} of {states} states");
+    assert!(skipped * 10 <= states, "too many states were too large for the oracle");
 }
 
 /// Waits for something that another process does. The limit is far above any honest delay.

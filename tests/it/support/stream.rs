@@ -3,6 +3,11 @@
 use super::{Events, Server, Triple, Triples, assert_same, json_triple, json_triples, ntriples};
 use fastrand::Rng;
 use serde_json::Value;
+use std::collections::BTreeSet;
+
+/// The server gives the blank nodes of an upload labels of its own. Each upload has only this one, so
+/// that its label is the one that was not there before.
+const NEW_BLANK: &str = "_:new";
 
 pub struct Stream<'a> {
     pub server: &'a Server,
@@ -34,8 +39,9 @@ impl<'a> Stream<'a> {
     }
 
     pub fn insert(&mut self, triples: &Triples) {
-        let after = &self.asserted | triples;
-        self.write("POST", "/data", &ntriples(triples), after);
+        let triples = with_one_blank(triples);
+        let after = &self.asserted | &triples;
+        self.write("POST", "/data", &ntriples(&triples), after);
     }
 
     pub fn delete(&mut self, triples: &Triples) {
@@ -45,6 +51,7 @@ impl<'a> Stream<'a> {
 
     /// Inserts and deletes in one transaction.
     pub fn replace(&mut self, triples: Triples) {
+        let triples = with_one_blank(&triples);
         self.write("PUT", "/data", &ntriples(&triples), triples);
     }
 
@@ -73,7 +80,12 @@ impl<'a> Stream<'a> {
         assert!(copied.status < 300, "{}\n{}", copied.text, self.story);
         let (dry, report) = (send("?dry-run=true&limit=1000000"), send(""));
         let (closure, story) = (self.server.triples(&[]), &self.story);
-        assert_same(&self.server.triples(&[("facts", "asserted")]), &asserted, story);
+        let shown = self.server.triples(&[("facts", "asserted")]);
+        let asserted = match blanks(&shown).difference(&blanks(&self.asserted)).next() {
+            Some(label) => renamed(&asserted, |term| term == NEW_BLANK, label),
+            None => asserted,
+        };
+        assert_same(&shown, &asserted, story);
         assert_same(&self.server.triples(&[("facts", "inferred")]), &(&closure - &asserted), story);
         let counts = |old: &Triples, new: &Triples| serde_json::json!({"added": (new - old).len(), "removed": (old - new).len()});
         assert_eq!(report["asserted"], counts(&self.asserted, &asserted), "{story}");
@@ -197,4 +209,21 @@ impl<'a> Stream<'a> {
         premises.iter().for_each(|premise| self.check_step(premise, above, follows));
         above.pop();
     }
+}
+
+fn is_blank(term: &str) -> bool {
+    term.starts_with("_:")
+}
+
+fn blanks(triples: &Triples) -> BTreeSet<&String> {
+    triples.iter().flatten().filter(|term| is_blank(term)).collect()
+}
+
+fn with_one_blank(triples: &Triples) -> Triples {
+    renamed(triples, is_blank, NEW_BLANK)
+}
+
+fn renamed(triples: &Triples, is_renamed: impl Fn(&str) -> bool, name: &str) -> Triples {
+    let rename = |term: &String| if is_renamed(term) { name.to_owned() } else { term.clone() };
+    triples.iter().map(|triple| triple.each_ref().map(rename)).collect()
 }
