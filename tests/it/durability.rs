@@ -244,7 +244,12 @@ fn readers_beside_writers_see_the_closure_of_one_version() {
         let written = writers.map(|writer| writer.join().is_ok_and(|all| all));
         is_done.store(true, Relaxed);
         assert_eq!(written, [true; 2]);
-        assert!(readers.into_iter().all(|reader| reader.join().is_ok_and(|seen| seen.is_sorted())));
+        for reader in readers {
+            let seen = reader.join().expect("no panic");
+            for writer in [0, 1] {
+                assert!(seen.is_sorted_by_key(|steps| steps[writer]), "{seen:?}");
+            }
+        }
     });
 }
 
@@ -263,7 +268,9 @@ fn the_dictionary_and_the_log_stay_bounded_under_ever_new_terms() {
         server.insert(&batch);
         server.delete(&batch);
     }
-    assert!(server.stats()["terms"].as_u64() < Some(80_000) && server.holds(":zoo :cats 2"));
+    assert!(
+        server.stats()["terms"].as_u64().expect("a count") < 80_000 && server.holds(":zoo :cats 2")
+    );
     for (round, kind) in (0..20).flat_map(|round| [(round, "added"), (round, "removed")]) {
         assert_eq!(events.next().1[kind][0]["o"], format!("\"{round} 0\""));
     }

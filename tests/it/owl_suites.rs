@@ -80,7 +80,8 @@ fn run_suite(suite: &str, ruleset: &str, judge: Judge, skips: &'static [(&str, &
         tally.run(case[0], || match case[1] {
             "positive entailment" => assert!(follows("conclusion")),
             "negative entailment" => assert!(!follows("nonconclusion")),
-            _ => {}
+            "consistent" | "inconsistent" => {}
+            kind => panic!("{kind} is no kind of case"),
         });
     }
     tally
@@ -147,7 +148,9 @@ fn rdf_mt() {
         let follows = match test.one("result") {
             result if result.text() == "false" => is_inconsistent,
             result => {
-                is_inconsistent || entails(server, &read_graph(&result.path(), BASE), !is_simple)
+                // An inconsistent graph entails anything, so a wrong verdict would pass unseen.
+                assert!(!is_inconsistent, "{:?}", server.violated());
+                entails(server, &read_graph(&result.path(), BASE), !is_simple)
             }
         };
         assert_eq!(follows, test.one("type").name() == "PositiveEntailmentTest");

@@ -135,7 +135,7 @@ impl Server {
         assert!(process.wait().expect("it ends").success(), "{}", self.log());
     }
 
-    /// Whether the update was acknowledged.
+    /// Whether the update was acknowledged. Only a broken connection may keep it from that.
     pub fn try_update(&self, update: &str) -> bool {
         let reply = self.try_send(
             "POST",
@@ -143,7 +143,9 @@ impl Server {
             &[("content-type", "application/sparql-update")],
             prefixed(update).as_bytes(),
         );
-        reply.is_ok_and(|reply| reply.status == 200)
+        let Ok(reply) = reply else { return false };
+        assert_eq!(reply.status, 200, "{}", reply.text);
+        true
     }
 
     pub fn log(&self) -> String {

@@ -19,6 +19,7 @@ fn run(server: &Server, test: Node<'_>) {
     if kind.contains("Syntax") {
         // A query may be well formed and still be refused, as for SERVICE.
         let reply = ask(server, &action.path(), "*/*");
+        assert!(matches!(reply.status, 200 | 400), "{}: {}", reply.status, reply.text);
         return assert_eq!(
             reply.status == 200 || reply.text.contains("no outside connection"),
             kind.starts_with("Positive"),

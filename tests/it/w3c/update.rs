@@ -32,12 +32,16 @@ fn sparql_11_update() {
         server.clear();
         if kind.contains("Syntax") {
             let reply = send(&action.path());
-            return assert_eq!(
-                !reply.text.contains("bad SPARQL"),
-                kind.starts_with("Positive"),
-                "{}",
-                reply.text
-            );
+            if kind.starts_with("Negative") {
+                reply.fails(400, "bad SPARQL");
+            } else if reply.status == 400 {
+                // A request may be well formed and still be refused, as for LOAD.
+                reply.fails(400, "no outside connection");
+            } else {
+                // It may also name a graph that is absent.
+                assert!(matches!(reply.status, 200 | 404), "{}: {}", reply.status, reply.text);
+            }
+            return;
         }
         files(action).into_iter().for_each(|(path, graph)| upload(&server, &path, graph));
         send(&action.one("request").path()).ok();
