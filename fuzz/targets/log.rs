@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| ponens_fuzz::log(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    ponens_fuzz::log(bytes);
+});

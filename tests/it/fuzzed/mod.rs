@@ -6,13 +6,20 @@ mod properties;
 use crate::support::{project, seeds};
 use fastrand::Rng;
 
-fn check(name: &str, count: u64, property: impl Fn(&[u8])) {
+/// Fails unless the product accepts one input in twenty, since a refusal skips most of a property.
+fn check(name: &str, count: u64, property: impl Fn(&[u8]) -> bool) {
     let files = std::fs::read_dir(project("tests/it/fuzzed/inputs").join(name)).expect("a folder");
     let mut inputs: Vec<Vec<u8>> =
         files.map(|file| std::fs::read(file.expect("an entry").path()).expect("a file")).collect();
     inputs.sort();
-    inputs.iter().for_each(|input| property(input));
-    seeds(count).for_each(|seed| property(&mutation(&inputs, &mut Rng::with_seed(seed))));
+    let mutations = seeds(count).map(|seed| mutation(&inputs, &mut Rng::with_seed(seed)));
+    let (mut tried, mut accepted) = (0, 0);
+    for input in inputs.iter().cloned().chain(mutations) {
+        tried += 1;
+        accepted += usize::from(property(&input));
+    }
+    println!("accepted {accepted} of {tried} inputs");
+    assert!(accepted * 20 >= tried, "too few inputs were accepted");
 }
 
 /// An input in which a few short runs of bytes are replaced by runs of any input.

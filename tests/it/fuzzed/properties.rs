@@ -1,8 +1,11 @@
 //! What must hold of any input to the parsers that Ponens has of its own. The targets in `fuzz/`
 //! and the tests beside this file both run these.
+//!
+//! Most inputs are malformed, and little can be checked of those. So each property returns whether
+//! its input was accepted, and the tests demand that enough are.
 
 use oxrdf::{GraphName, Quad, Term};
-use ponens::{Database, Format, GraphMode, Options, RuleSet, Snapshot, Strategy};
+use ponens::{Database, ErrorKind, Format, GraphMode, Options, RuleSet, Snapshot, Strategy};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -11,44 +14,86 @@ fn options() -> Options {
     limits.ruleset(RuleSet::None).graphs(GraphMode::Separate)
 }
 
-fn loaded(text: &str, format: Format) -> Result<Database, ponens::Error> {
-    let database = Database::new(options())?;
+fn loaded(text: &str, format: Format, options: Options) -> Result<Database, ponens::Error> {
+    let database = Database::new(options)?;
     database.insert(database.parse(text.as_bytes(), format, None)?)?;
     Ok(database)
 }
 
-fn all(snapshot: Snapshot) -> Option<BTreeSet<[String; 3]>> {
-    snapshot.triples(None, None, None).ok().map(BTreeSet::from_iter)
+#[track_caller]
+fn all(snapshot: Snapshot, context: &str) -> BTreeSet<[String; 3]> {
+    match snapshot.triples(None, None, None) {
+        Ok(triples) => BTreeSet::from_iter(triples),
+        Err(error) => panic!("{error}: {context}"),
+    }
 }
+
+const DATA: &str =
+    "PREFIX : <http://example.org/> :a :link :b, :c ; a :Node ; :n 1 . :b :link :a ; :n 2.5, 'x' .";
 
 /// Rules are refused, or give the same triples under every strategy and can be taken out again.
-pub fn rules(text: &str) {
-    let data = "PREFIX : <http://example.org/> :a :link :b, :c ; a :Node ; :n 1 . :b :link :a ; :n 2.5, 'x' .";
-    let database = loaded(data, Format::Turtle).expect("valid Turtle");
-    let before = all(database.snapshot());
-    if database.put_rules("fuzzed", text).is_ok() {
-        let closure = all(database.snapshot());
-        for strategy in [Strategy::Magic, Strategy::Tabling] {
-            // Helper facts may take a strategy past the limit on facts.
-            let found = all(database.snapshot().with_strategy(strategy));
-            assert!(found.is_none() || found == closure, "{strategy:?}: {text}");
+pub fn rules(text: &str) -> bool {
+    let database = loaded(DATA, Format::Turtle, options()).expect("valid Turtle");
+    let before = all(database.snapshot(), text);
+    let outcome = database.put_rules("fuzzed", text);
+    match &outcome {
+        Ok(_) => {
+            check_strategies(text, &all(database.snapshot(), text));
+            database.delete_rules("fuzzed").expect("the document is there");
         }
-        database.delete_rules("fuzzed").expect("the document is there");
+        Err(error) => {
+            let causes = [ErrorKind::BadInput, ErrorKind::BadRules, ErrorKind::Interrupted];
+            assert!(causes.contains(&error.kind()), "{error}: {text}");
+        }
     }
-    assert_eq!(all(database.snapshot()), before, "{text}");
+    assert_eq!(all(database.snapshot(), text), before, "{text}");
+    outcome.is_ok()
 }
 
-/// A term that a pattern accepts is the term that Turtle reads from the same text.
-pub fn terms(text: &str) {
-    let prefixes = "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>";
-    let written = loaded(&format!("{prefixes} :s :p {text}\n."), Format::Turtle).ok();
-    let is_one = written.as_ref().is_some_and(|database| database.snapshot().asserted() == 1);
-    let database = written.unwrap_or_else(|| loaded(prefixes, Format::Turtle).expect("Turtle"));
-    if let Ok(found) = database.snapshot().triples(None, None, Some(text)) {
-        // Blank nodes get new labels, and in Turtle a term may be followed by more.
-        let is_term = !text.trim_start().starts_with('_') && !text.contains(['#', ';', ',']);
-        assert!(found.len() == 1 || !(is_one && is_term), "{text}");
+/// The strategies derive helper facts too, so they get far wider limits than the closure kept to. Then
+/// no error has an excuse.
+fn check_strategies(rules: &str, closure: &BTreeSet<[String; 3]>) {
+    let roomy = options().max_facts(1_000_000).timeout(Duration::from_secs(300));
+    let database = loaded(DATA, Format::Turtle, roomy).expect("valid Turtle");
+    database.put_rules("fuzzed", rules).expect("they were accepted under tighter limits");
+    for strategy in [Strategy::Magic, Strategy::Tabling] {
+        let context = format!("{strategy:?}: {rules}");
+        let found = all(database.snapshot().with_strategy(strategy), &context);
+        assert_eq!(&found, closure, "{context}");
     }
+}
+
+/// A pattern accepts every term that Turtle does, and reads the same term from it.
+pub fn terms(text: &str) -> bool {
+    let prefixes = "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>";
+    let turtle = format!("{prefixes} :s :p {text}\n.");
+    let written = loaded(&turtle, Format::Turtle, options()).ok();
+    let is_one = written.as_ref().is_some_and(|database| database.snapshot().asserted() == 1);
+    let database =
+        written.unwrap_or_else(|| loaded(prefixes, Format::Turtle, options()).expect("Turtle"));
+    // Blank nodes get new labels, and in Turtle a term may be followed by more.
+    let is_term = !text.trim_start().starts_with('_') && !text.contains(['#', ';', ',']);
+    match database.snapshot().triples(None, None, Some(text)) {
+        Ok(found) => {
+            assert!(found.len() == 1 || !(is_one && is_term), "{text}");
+            is_one && is_term
+        }
+        Err(error) => {
+            assert_eq!(error.kind(), ErrorKind::BadInput, "{error}: {text}");
+            assert!(!(is_term && is_lone_object(text, &turtle)), "{error}: {text}");
+            false
+        }
+    }
+}
+
+/// Whether the library parser reads one triple from `turtle`, and `text` is no more than its object.
+fn is_lone_object(text: &str, turtle: &str) -> bool {
+    let triples: Vec<_> = oxttl::TurtleParser::new().for_slice(turtle).collect();
+    let is_abbreviation = text.trim_start().starts_with(['[', '(']);
+    let has_directive = text.contains("@prefix") || text.contains("@base");
+    // Patterns share their lexer with rules, where `:-` ends a name.
+    let has_arrow = text.contains(":-");
+    matches!(triples[..], [Ok(_)]) && !is_abbreviation && !has_directive && !has_arrow
 }
 
 /// The size of the chunks that are parsed apart.
@@ -56,7 +101,7 @@ const CHUNK: usize = 256 << 10;
 
 /// The scanner and the cutting into chunks accept what the library parser does, and read the same.
 /// The first character chooses the format.
-pub fn scanner(text: &str) {
+pub fn scanner(text: &str) -> bool {
     let choice = text.bytes().next().unwrap_or(0) % 4;
     let format = [Format::NTriples, Format::NQuads, Format::Turtle, Format::TriG][choice as usize];
     // A comment keeps the start from looking like another encoding, and puts a cut into terse text.
@@ -74,7 +119,7 @@ pub fn scanner(text: &str) {
         }
         _ => oxttl::TriGParser::new().for_slice(&body).collect(),
     };
-    match (loaded(&text, format), expected) {
+    match (loaded(&text, format, options()), expected) {
         (Ok(database), Ok(quads)) => {
             let query = "SELECT ?s ?p ?o ?g { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }";
             let found =
@@ -89,8 +134,12 @@ pub fn scanner(text: &str) {
                     [subject.into(), predicate.into(), object].into_iter().chain(graph).collect()
                 });
             assert_eq!(without_labels(found), without_labels(expected), "{format:?}: {body}");
+            true
         }
-        (Err(_), Err(_)) => {}
+        (Err(error), Err(_)) => {
+            assert_eq!(error.kind(), ErrorKind::BadInput, "{format:?}: {body}\n{error}");
+            false
+        }
         (ours, theirs) => {
             panic!("{format:?}: {body}\nours: {:?}\ntheirs: {:?}", ours.err(), theirs.err())
         }
@@ -112,10 +161,10 @@ fn summed(bytes: &[u8]) -> Vec<u8> {
     [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat()
 }
 
-/// A data folder is refused, or opens and has a backup that opens the same. The first byte says
-/// whether the others are a log's tail, a record in a log, or that of a backup.
-pub fn log(bytes: &[u8]) {
-    let Some((choice, bytes)) = bytes.split_first() else { return };
+/// A data folder is refused and left as it was, or opens and has a backup that opens the same. The first
+/// byte says whether the others are a log's tail, a record in a log, or that of a backup.
+pub fn log(bytes: &[u8]) -> bool {
+    let Some((choice, bytes)) = bytes.split_first() else { return false };
     let header = |kind: u8| summed(&[b"ponens\n", &[kind][..], &1u32.to_le_bytes()].concat());
     let frame = [summed(&(bytes.len() as u64).to_le_bytes()), summed(bytes)].concat();
     let folder = tempfile::tempdir().expect("a folder");
@@ -127,12 +176,21 @@ pub fn log(bytes: &[u8]) {
     if name != "checkpoint" {
         Database::open(folder.path(), options()).expect("a new folder");
     }
-    std::fs::write(folder.path().join(name), file).expect("room");
-    if let Ok(database) = Database::open(folder.path(), options()) {
-        let copy = tempfile::tempdir().expect("a folder");
-        let backup = std::fs::File::create(copy.path().join("checkpoint")).expect("room");
-        database.snapshot().backup(backup).expect("room");
-        let restored = Database::open(copy.path(), options()).expect("a backup opens");
-        assert_eq!(all(restored.snapshot()), all(database.snapshot()));
-    }
+    let path = folder.path().join(name);
+    std::fs::write(&path, &file).expect("room");
+    let database = match Database::open(folder.path(), options()) {
+        Ok(database) => database,
+        Err(error) => {
+            let is_about_rules = error.to_string().contains("the stored rules");
+            assert!(error.kind() == ErrorKind::Io || is_about_rules, "{error}");
+            assert_eq!(std::fs::read(&path).expect("the file is there"), file, "{error}");
+            return false;
+        }
+    };
+    let copy = tempfile::tempdir().expect("a folder");
+    let backup = std::fs::File::create(copy.path().join("checkpoint")).expect("room");
+    database.snapshot().backup(backup).expect("room");
+    let restored = Database::open(copy.path(), options()).expect("a backup opens");
+    assert_eq!(all(restored.snapshot(), "the backup"), all(database.snapshot(), "the folder"));
+    true
 }
