@@ -67,11 +67,11 @@ mod cli;
 // Only for the binary, and not promised.
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use database::{
-    Answers, Counts, Database, Options, ProofStep, Reasoning, Report, Snapshot, Warning,
-};
+pub use compile::Warning;
+pub use database::{Answers, Counts, Database, Options, Reasoning, Report, Snapshot};
 pub use demand::Strategy;
 pub use error::{Error, ErrorKind};
+pub use explain::ProofStep;
 pub use formats::{Document, Format};
 pub use store::GraphMode;
 pub use syntax::RuleSet;

@@ -53,11 +53,15 @@ impl Threads {
 
     /// Has each thread that has been started run `job` when it is next idle.
     pub fn on_each(&self, job: fn()) {
-        self.pool.get().into_iter().flatten().for_each(|pool| pool.spawn_broadcast(move |_| job()));
+        if let Some(Some(pool)) = self.pool.get() {
+            pool.spawn_broadcast(move |_| job());
+        }
     }
 
     fn pool_for(&self, rows: usize) -> Option<&ThreadPool> {
-        (rows >= BIG && self.count > 1).then_some(())?;
+        if rows < BIG || self.count == 1 {
+            return None;
+        }
         let builder = || ThreadPoolBuilder::new().num_threads(self.count).stack_size(STACK);
         self.pool.get_or_init(|| builder().build().ok()).as_ref()
     }

@@ -1,11 +1,18 @@
 //! Counts the rows that one thread reads, and looks at the budget now and then.
 
+use super::flow::{Flow, Stop};
 use super::limits::Budget;
 use std::cell::Cell;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// How many rows are read between two looks at the budget.
-const STRIDE: usize = 8192;
+const ROWS_BETWEEN_LOOKS: usize = 8192;
+
+/// A shorter scan is not worth cutting into blocks.
+const FEWEST_SHARED_ROWS: usize = 64;
+const BLOCKS_PER_SCAN: usize = 128;
+const LARGEST_BLOCK: usize = 8192;
 
 /// One thread's count of the rows it has read, and its share of a parallel job.
 ///
@@ -16,31 +23,34 @@ pub struct Meter<'a> {
     spent: Cell<usize>,
     next_look: Cell<usize>,
     limit: Cell<usize>,
-    counter: Option<&'a AtomicUsize>,
+    /// The counter that the threads of a parallel job draw from.
+    next_block: Option<&'a AtomicUsize>,
     blocks_met: Cell<usize>,
+    /// A number that this thread has drawn, whose block it has not met yet.
     drawn: Cell<Option<usize>>,
-    in_block: Cell<bool>,
+    is_in_block: Cell<bool>,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(budget: &'a Budget) -> Self {
-        Self::sharing(budget, None)
-    }
-
-    pub fn sharing(budget: &'a Budget, counter: Option<&'a AtomicUsize>) -> Self {
         Self {
             budget,
             spent: Cell::new(0),
-            next_look: Cell::new(STRIDE),
+            next_look: Cell::new(ROWS_BETWEEN_LOOKS),
             limit: Cell::new(usize::MAX),
-            counter,
+            next_block: None,
             blocks_met: Cell::new(0),
             drawn: Cell::new(None),
-            in_block: Cell::new(false),
+            is_in_block: Cell::new(false),
         }
     }
 
-    /// Makes `spend` fail after `rows` more rows, which the budget takes no note of.
+    /// The meter of one thread of a parallel job.
+    pub fn sharing(budget: &'a Budget, next_block: &'a AtomicUsize) -> Self {
+        Self { next_block: Some(next_block), ..Self::new(budget) }
+    }
+
+    /// Makes `spend` stop the work after `rows` more rows. That is no failure of the budget.
     pub fn allow(&self, rows: usize) {
         self.limit.set(self.spent.get().saturating_add(rows));
     }
@@ -53,44 +63,63 @@ impl<'a> Meter<'a> {
         self.spent.get() > self.limit.get()
     }
 
-    /// Whether the work may go on.
     #[inline]
-    pub fn spend(&self, rows: usize) -> bool {
+    pub fn spend(&self, rows: usize) -> Flow {
         self.spent.set(self.spent.get() + rows);
-        !self.is_over_allowance() && (self.spent.get() < self.next_look.get() || self.look())
+        if self.is_over_allowance() {
+            return Err(Stop::OverAllowance);
+        }
+        if self.spent.get() >= self.next_look.get() {
+            return self.look_at_budget();
+        }
+        Ok(())
     }
 
     #[cold]
-    fn look(&self) -> bool {
-        let may_go_on = self.budget.check().is_ok();
-        if may_go_on {
-            self.next_look.set(self.spent.get() + STRIDE);
-        }
-        may_go_on
+    fn look_at_budget(&self) -> Flow {
+        self.budget.check().map_err(|_| Stop::Failed)?;
+        self.next_look.set(self.spent.get() + ROWS_BETWEEN_LOOKS);
+        Ok(())
     }
 
-    /// Whether a scan of this many rows is to be cut into blocks.
+    /// Whether a scan of this many rows is to be shared among the threads.
     #[inline]
     pub fn splits(&self, rows: usize) -> bool {
-        rows >= 64 && self.counter.is_some() && !self.in_block.get()
+        rows >= FEWEST_SHARED_ROWS && self.next_block.is_some() && !self.is_in_block.get()
     }
 
-    /// Runs `work` on this thread's blocks of `range`, until it returns false.
-    pub fn share(
+    /// Runs `work` on this thread's blocks of `range`, or on all of it if that is short.
+    pub fn share_if_long(
         &self,
-        range: std::ops::Range<usize>,
-        mut work: impl FnMut(std::ops::Range<usize>) -> bool,
-    ) -> bool {
-        let Some(counter) = self.counter else { return work(range) };
-        let size = (range.len() / 128).clamp(1, 8192);
-        self.in_block.set(true);
-        let finished = range.clone().step_by(size).all(|start| {
-            let number = self.blocks_met.replace(self.blocks_met.get() + 1);
-            let drawn = self.drawn.take().unwrap_or_else(|| counter.fetch_add(1, Relaxed));
-            self.drawn.set((drawn != number).then_some(drawn));
-            drawn != number || work(start..range.end.min(start + size))
+        range: Range<usize>,
+        mut work: impl FnMut(Range<usize>) -> Flow,
+    ) -> Flow {
+        if self.splits(range.len()) { self.share(range, work) } else { work(range) }
+    }
+
+    /// Runs `work` on this thread's blocks of `range`.
+    pub fn share(&self, range: Range<usize>, mut work: impl FnMut(Range<usize>) -> Flow) -> Flow {
+        let Some(next_block) = self.next_block else { return work(range) };
+        let size = (range.len() / BLOCKS_PER_SCAN).clamp(1, LARGEST_BLOCK);
+        self.is_in_block.set(true);
+        let flow = range.clone().step_by(size).try_for_each(|start| {
+            if self.owns_next_block(next_block) {
+                work(start..range.end.min(start + size))
+            } else {
+                Ok(())
+            }
         });
-        self.in_block.set(false);
-        finished
+        self.is_in_block.set(false);
+        flow
+    }
+
+    fn owns_next_block(&self, next_block: &AtomicUsize) -> bool {
+        let number = self.blocks_met.get();
+        self.blocks_met.set(number + 1);
+        let drawn = self.drawn.take().unwrap_or_else(|| next_block.fetch_add(1, Relaxed));
+        if drawn != number {
+            self.drawn.set(Some(drawn));
+        }
+        drawn == number
     }
 }

@@ -1,41 +1,47 @@
 //! The commands, and the entry point that runs one.
 
+use super::cluster::{WorkerArguments, run_worker};
+use super::lubm::{LubmCommand, run_lubm};
+use super::reason::{ReasonArguments, run_reason};
+use super::serve;
 use super::terminal::printable;
-use super::{cluster, lubm, reason, serve};
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
 /// An RDF reasoning server: RDFS, OWL 2 RL and your own rules, kept current on every write.
 #[derive(Parser)]
 #[command(name = "ponens", version)]
-struct Arguments {
+struct CommandLine {
     #[command(subcommand)]
-    command: Command,
+    command: MainCommand,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum MainCommand {
     /// Load files or folders, then serve HTTP
-    Serve(Box<serve::Arguments>),
+    Serve(Box<serve::ServeArguments>),
     /// Write the closure of files or folders
-    Reason(reason::Arguments),
+    Reason(ReasonArguments),
     /// The Lehigh University Benchmark
     #[command(subcommand)]
-    Lubm(lubm::Command),
+    Lubm(LubmCommand),
     /// Be one process of a cluster
-    Worker(cluster::Worker),
+    Worker(WorkerArguments),
 }
 
 /// Runs the `ponens` command with the arguments of this process.
 pub fn run() -> ExitCode {
-    let outcome = match Arguments::parse().command {
-        Command::Serve(arguments) => serve::run(*arguments),
-        Command::Reason(arguments) => reason::run(arguments),
-        Command::Lubm(command) => lubm::run(command),
-        Command::Worker(worker) => cluster::work(worker),
+    let outcome = match CommandLine::parse().command {
+        MainCommand::Serve(arguments) => serve::run(*arguments),
+        MainCommand::Reason(arguments) => run_reason(arguments),
+        MainCommand::Lubm(command) => run_lubm(command),
+        MainCommand::Worker(arguments) => run_worker(arguments),
     };
-    if let Err(error) = &outcome {
-        eprintln!("error: {}", printable(&error.to_string()));
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {}", printable(&error.to_string()));
+            ExitCode::FAILURE
+        }
     }
-    ExitCode::from(u8::from(outcome.is_err()))
 }

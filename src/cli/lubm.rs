@@ -1,18 +1,21 @@
 //! `ponens lubm generate` and `ponens lubm run`.
 
-use super::files::{self, failure};
-use super::terminal::style;
+use super::files::{
+    file_error, find_rdf_files, output_file, output_format, parse_file, write_file, write_output,
+    write_standard_output,
+};
+use super::terminal::progress_style;
 use crate::database::{Database, Options};
 use crate::error::{Error, Result};
 use crate::formats::RdfWriter;
-use crate::lubm::{self, Client, Plan};
+use crate::lubm::{self, ExperimentClient, ExperimentPlan};
 use crate::syntax::RuleSet;
 use crate::terms::{Prefixes, Set};
 use indicatif::{ProgressBar, ProgressFinish};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub enum LubmCommand {
     /// Write universities by the profile of the benchmark's generator
     Generate {
         /// How many; each has about 130,000 triples
@@ -26,11 +29,11 @@ pub enum Command {
         output: Option<PathBuf>,
     },
     /// Ingest, query, delete and add against a server, in the graph <urn:ponens:lubm>, and write a report
-    Run(Run),
+    Run(ExperimentArguments),
 }
 
 #[derive(clap::Args)]
-pub struct Run {
+pub struct ExperimentArguments {
     /// Files or folders of real UBA output, instead of generated data
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -54,70 +57,84 @@ pub struct Run {
     output: PathBuf,
 }
 
-pub fn run(command: Command) -> Result<()> {
+pub fn run_lubm(command: LubmCommand) -> Result<()> {
     match command {
-        Command::Generate { universities, seed, output } => {
-            let output = output.as_deref().filter(|path| path.as_os_str() != "-");
-            let format = files::output_format(output)?;
-            files::write_to(output, |out| {
-                let mut writer = RdfWriter::new(out, format, &Prefixes::default())?;
-                lubm::generate(universities, seed, &mut |triple| writer.write(triple, None))?;
-                writer.finish().map(drop)
-            })
+        LubmCommand::Generate { universities, seed, output } => {
+            write_universities(universities, seed, output_file(output.as_deref()))
         }
-        Command::Run(arguments) => experiment(arguments),
+        LubmCommand::Run(arguments) => run_and_report(arguments),
     }
 }
 
-fn experiment(
-    Run { paths, url, token, universities, seed, batch_size, output }: Run,
-) -> Result<()> {
-    let mut triples = read_triples(&paths)?;
-    lubm::generate(if paths.is_empty() { universities } else { 0 }, seed, &mut |triple| {
-        triples.push(triple.join(" ") + " .\n");
+fn write_universities(universities: usize, seed: u64, output: Option<&Path>) -> Result<()> {
+    let format = output_format(output)?;
+    write_output(output, |out| {
+        let mut writer = RdfWriter::new(out, format, &Prefixes::default())?;
+        lubm::generate(universities, seed, &mut |triple| writer.write(triple, None))?;
+        writer.finish()?;
         Ok(())
-    })?;
-    if triples.is_empty() {
-        return Err(Error::input("there are no triples to run the experiment on"));
-    }
-    std::fs::create_dir_all(&output).map_err(failure(&output))?;
-    let progress = ProgressBar::no_length()
-        .with_style(style("{msg:28} {wide_bar} {pos}/{len}"))
-        .with_finish(ProgressFinish::AndClear);
-    let results = lubm::run(
-        &Client::new(&url, token),
-        &Plan { triples, batch_size: batch_size.get(), seed },
-        &progress,
-    )?;
-    drop(progress);
-    files::write_to(Some(&output.join("results.csv")), |out| Ok(lubm::write_csv(&results, out)?))?;
-    files::write_to(Some(&output.join("report.html")), |out| Ok(lubm::write_html(&results, out)?))?;
-    files::write_to(None, |out| {
-        Ok(writeln!(
-            out,
-            "All strategies agree. The report is {}",
-            output.join("report.html").display()
-        )?)
     })
 }
 
-/// The files' triples as lines, each once, with those of a subject together.
-fn read_triples(paths: &[PathBuf]) -> Result<Vec<String>> {
-    let lines_of = |file: &Path| {
-        let database = Database::new(Options::new().ruleset(RuleSet::None))?;
-        database.insert(files::read(file, &database.read_options(), &ProgressBar::hidden())?)?;
-        let mut lines: Vec<String> = database
-            .snapshot()
-            .triples(None, None, None)?
-            .into_iter()
-            .map(|triple| triple.join(" ") + " .\n")
-            .collect();
-        lines.sort_unstable();
-        Ok::<_, Error>(lines)
+fn run_and_report(arguments: ExperimentArguments) -> Result<()> {
+    let ExperimentArguments { paths, url, token, universities, seed, batch_size, output } =
+        arguments;
+    let triples = if paths.is_empty() {
+        generated_lines(universities, seed)?
+    } else {
+        lines_of_files(&paths)?
     };
-    let (mut all, mut seen) = (Vec::new(), Set::default());
-    for file in files::expand(paths)? {
-        all.extend(lines_of(&file)?.into_iter().filter(|line| seen.insert(line.clone())));
+    if triples.is_empty() {
+        return Err(Error::input("there are no triples to run the experiment on"));
     }
-    Ok(all)
+    std::fs::create_dir_all(&output).map_err(|error| file_error(&output, error))?;
+
+    let progress = ProgressBar::no_length()
+        .with_style(progress_style("{msg:28} {wide_bar} {pos}/{len}"))
+        .with_finish(ProgressFinish::AndClear);
+    let plan = ExperimentPlan { triples, batch_size: batch_size.get(), seed };
+    let results = lubm::run_experiment(&ExperimentClient::new(&url, token), &plan, &progress)?;
+    drop(progress);
+
+    let page = output.join("report.html");
+    write_file(&output.join("results.csv"), |out| Ok(lubm::write_csv(&results, out)?))?;
+    write_file(&page, |out| Ok(lubm::write_html(&results, out)?))?;
+    write_standard_output(|out| {
+        Ok(writeln!(out, "All strategies agree. The report is {}", page.display())?)
+    })
+}
+
+fn generated_lines(universities: usize, seed: u64) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    lubm::generate(universities, seed, &mut |triple| {
+        lines.push(triple.join(" ") + " .\n");
+        Ok(())
+    })?;
+    Ok(lines)
+}
+
+/// The triples of the files as lines of N-Triples, each once.
+fn lines_of_files(paths: &[PathBuf]) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    let mut seen = Set::default();
+    for file in find_rdf_files(paths)? {
+        for line in lines_of_file(&file)? {
+            let is_new = seen.insert(line.clone());
+            if is_new {
+                lines.push(line);
+            }
+        }
+    }
+    Ok(lines)
+}
+
+/// The lines are sorted, so that those of one subject are together.
+fn lines_of_file(file: &Path) -> Result<Vec<String>> {
+    let database = Database::new(Options::new().ruleset(RuleSet::None))?;
+    database.insert(parse_file(file, &database.parse_options(), &ProgressBar::hidden())?)?;
+    let triples = database.snapshot().triples(None, None, None)?;
+    let mut lines: Vec<String> =
+        triples.into_iter().map(|triple| triple.join(" ") + " .\n").collect();
+    lines.sort_unstable();
+    Ok(lines)
 }

@@ -17,14 +17,16 @@ pub fn avoid_huge_pages() {
     };
 }
 
-/// By default the allocator waits a second before it returns what is free. Closing LUBM(10) from its file
-/// then takes a tenth less time, but three fifths more memory.
+/// Makes the allocator return free memory at once, where by default it waits a second. With that
+/// wait, closing LUBM(10) from its file takes a tenth less time, but three fifths more memory.
 pub fn release_at_once() {
-    // The bindings have no name for this option. Any other value than its default is the user's choice.
+    // The bindings have no name for this option.
     const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+    // Any value other than the default is the user's own choice, and stays.
+    const DEFAULT_DELAY_MILLIS: std::ffi::c_long = 1000;
     // SAFETY: they take no pointer, and no other thread has been started.
     unsafe {
-        if libmimalloc_sys::mi_option_get(PURGE_DELAY) == 1000 {
+        if libmimalloc_sys::mi_option_get(PURGE_DELAY) == DEFAULT_DELAY_MILLIS {
             libmimalloc_sys::mi_option_set(PURGE_DELAY, 0);
         }
     }
@@ -38,8 +40,9 @@ fn release() {
     unsafe { libmimalloc_sys::mi_collect(true) }
 }
 
-/// For the threads of requests, which cannot be called upon. What one allocates for a version is freed
-/// by another, and stays with the first until that looks.
+/// Releases this thread's memory, at most once a second. The threads of requests call this after
+/// their work, since no one else can make them run it. What one of them allocates for a version is
+/// freed by another thread, but stays with the first until that one releases it.
 pub fn release_if_due() {
     thread_local!(static LAST: Cell<Instant> = Cell::new(Instant::now()));
     if LAST.get().elapsed() >= INTERVAL {

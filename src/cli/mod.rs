@@ -2,7 +2,9 @@
 
 mod cluster;
 mod commands;
+mod engine;
 mod files;
+mod flags;
 mod load;
 mod logs;
 mod lubm;

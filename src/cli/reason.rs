@@ -1,17 +1,19 @@
 //! `ponens reason`: files in, closure out.
 
-use super::files;
-use super::load::{Flags, Loaded};
-use crate::database::{Database, ReadOptions, needs_closure};
+use super::files::{output_file, output_format, write_output, write_standard_output};
+use super::flags::ReasoningFlags;
+use super::load::Loaded;
+use crate::database::{Database, ReadOptions, Snapshot, needs_closure};
 use crate::error::Result;
 use crate::eval::Selection;
-use crate::formats::RdfWriter;
+use crate::formats::{Format, RdfWriter};
 use serde_json::json;
+use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct ReasonArguments {
     /// RDF files or folders of them; - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -29,34 +31,55 @@ pub struct Arguments {
     count: bool,
 
     #[command(flatten)]
-    reasoning: Flags,
+    reasoning: ReasoningFlags,
 }
 
-pub fn run(arguments: Arguments) -> Result<()> {
+pub fn run_reason(arguments: ReasonArguments) -> Result<()> {
     super::memory::release_at_once();
-    let output = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
-    let format = files::output_format(output)?;
+    let output = output_file(arguments.output.as_deref());
+    let format = output_format(output)?;
     let database = Database::new(arguments.reasoning.options(None, None)?)?;
-    database.snapshot().inferred().ok_or_else(|| needs_closure("ponens reason"))?;
-    let Loaded { report, parsing } = arguments.reasoning.load(&database, &arguments.paths)?;
+    let keeps_closure = database.snapshot().inferred().is_some();
+    if !keeps_closure {
+        return Err(needs_closure("ponens reason"));
+    }
+    let loaded = arguments.reasoning.load(&database, &arguments.paths)?;
     let snapshot = database.snapshot();
+    // The counts take the place of the triples on standard output, but not in a file.
     if !arguments.count || output.is_some() {
-        files::write_to(output, |out| {
-            let mut writer = RdfWriter::new(out, format, &snapshot.state.prefixes)?;
-            snapshot.read(
-                &ReadOptions { selection: arguments.facts, ..ReadOptions::default() },
-                |reader| reader.export(None, &mut writer),
-            )?;
-            writer.finish().map(drop)
-        })?;
+        write_output(output, |out| write_triples(&snapshot, arguments.facts, format, out))?;
     }
     if arguments.count {
-        let millis = |time: Duration| time.as_micros() as f64 / 1e3;
-        let loading = parsing + report.elapsed - report.reasoning;
-        let counts = json!({"asserted": snapshot.asserted(), "inferred": snapshot.inferred(), "load_ms": millis(loading), "reason_ms": millis(report.reasoning)});
-        files::write_to(None, |out| Ok(writeln!(out, "{counts}")?))?;
+        print_counts(&snapshot, &loaded)?;
     }
-    // The process is about to end, which frees a large store at once.
-    std::mem::forget((snapshot, database));
+    // The process is about to end, which frees a large store faster than dropping it would.
+    std::mem::forget(snapshot);
+    std::mem::forget(database);
     Ok(())
+}
+
+fn write_triples(
+    snapshot: &Snapshot,
+    selection: Selection,
+    format: Format,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let mut writer = RdfWriter::new(out, format, &snapshot.state.prefixes)?;
+    let options = ReadOptions { selection, ..ReadOptions::default() };
+    snapshot.read(&options, |reader| reader.export(None, &mut writer))?;
+    writer.finish()?;
+    Ok(())
+}
+
+fn print_counts(snapshot: &Snapshot, loaded: &Loaded) -> Result<()> {
+    let Loaded { report, parsing } = loaded;
+    let millis = |time: Duration| time.as_micros() as f64 / 1e3;
+    let loading = *parsing + report.elapsed - report.reasoning;
+    let counts = json!({
+        "asserted": snapshot.asserted(),
+        "inferred": snapshot.inferred(),
+        "load_ms": millis(loading),
+        "reason_ms": millis(report.reasoning),
+    });
+    write_standard_output(|out| Ok(writeln!(out, "{counts}")?))
 }

@@ -1,11 +1,12 @@
 //! `ponens serve`.
 
-use super::load::Flags;
+use super::flags::ReasoningFlags;
 use super::logs::Logs;
 use super::memory;
 use crate::database::{Database, Options};
 use crate::error::{Error, Result};
 use crate::http::{self, Access, Settings, Token};
+use axum::http::uri::Authority;
 use clap::builder::BoolishValueParser;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -13,7 +14,7 @@ use std::time::Duration;
 const TIMEOUT: Duration = Duration::from_secs(600);
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct ServeArguments {
     /// RDF files or folders of them to load first; with --data, only into a new store
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -26,7 +27,7 @@ pub struct Arguments {
     #[command(flatten)]
     logs: Logs,
     #[command(flatten)]
-    reasoning: Flags,
+    reasoning: ReasoningFlags,
     #[command(flatten)]
     access: AccessFlags,
     #[command(flatten)]
@@ -71,7 +72,7 @@ struct Limits {
 }
 
 impl Limits {
-    fn on(&self, options: Options) -> Options {
+    fn apply_to(&self, options: Options) -> Options {
         let memory = self.max_query_memory.map(|bytes| bytes.try_into().unwrap_or(usize::MAX));
         Options {
             max_query_memory: memory.unwrap_or(options.max_query_memory),
@@ -83,17 +84,18 @@ impl Limits {
 
 fn origin(text: &str) -> Result<String> {
     let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
-    let is_valid = origin == "*"
-        || origin
-            .split_once("://")
-            .is_some_and(|parts| parts.1.parse::<axum::http::uri::Authority>().is_ok());
-    is_valid
-        .then_some(origin)
-        .ok_or_else(|| Error::input("it is a scheme and a host, such as https://app.example.org"))
+    let is_valid = match origin.split_once("://") {
+        Some((_, authority)) => authority.parse::<Authority>().is_ok(),
+        None => origin == "*",
+    };
+    if !is_valid {
+        return Err(Error::input("it is a scheme and a host, such as https://app.example.org"));
+    }
+    Ok(origin)
 }
 
-pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { paths, listen, data, logs, reasoning, access, limits } = arguments;
+pub fn run(arguments: ServeArguments) -> Result<()> {
+    let ServeArguments { paths, listen, data, logs, reasoning, access, limits } = arguments;
     logs.start();
     memory::avoid_huge_pages();
     // Before loading, so that a port in use does not cost a load.
@@ -101,7 +103,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let address = listener.local_addr()?;
 
     let database = http::while_waiting(&listener, || {
-        let options = limits.on(reasoning.options(Some(TIMEOUT), access.token.as_ref())?);
+        let options = limits.apply_to(reasoning.options(Some(TIMEOUT), access.token.as_ref())?);
         let database = match &data {
             Some(folder) => Database::open(folder, options),
             None => Database::new(options),
@@ -111,11 +113,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
             tracing::info!("the data folder has a store already, so the paths were not loaded");
         }
         match reasoning.load(&database, if is_new { &paths } else { &[] }) {
+            Ok(_) => Ok(database),
             // Standard input cannot be read again, so this must not be waited out.
             Err(error) if paths.iter().any(|path| path.as_os_str() == "-") => {
                 Err(Error::input(error))
             }
-            outcome => outcome.map(|_| database),
+            Err(error) => Err(error),
         }
     })?;
     let setup = database.snapshot().setup;
@@ -130,14 +133,18 @@ pub fn run(arguments: Arguments) -> Result<()> {
         origins: cors,
         is_loopback: address.ip().to_canonical().is_loopback(),
     };
-    access.refuses_writes().into_iter().for_each(|why| tracing::info!("{why}"));
-    let (version, asserted, inferred) = Some(database.snapshot())
-        .map(|now| (now.version(), now.asserted(), now.inferred()))
-        .unwrap_or_default();
-    let storage = data.map_or_else(
-        || "memory only: the data is gone when the server stops".into(),
-        |folder| format!("data in {folder:?}"),
-    );
+    if let Some(reason) = access.refuses_writes() {
+        tracing::info!("{reason}");
+    }
+    // The snapshot must not be kept, as it would keep this version alive while the server runs.
+    let (version, asserted, inferred) = {
+        let snapshot = database.snapshot();
+        (snapshot.version(), snapshot.asserted(), snapshot.inferred())
+    };
+    let storage = match data {
+        Some(folder) => format!("data in {folder:?}"),
+        None => "memory only: the data is gone when the server stops".into(),
+    };
     let settings = Settings {
         max_body: limits.max_body,
         max_requests: limits.max_requests.into(),

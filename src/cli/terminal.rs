@@ -2,14 +2,20 @@
 
 use indicatif::ProgressStyle;
 
-/// Text from a file must not steer the terminal.
+/// Escapes control characters, since text from a file must not steer the terminal.
 pub fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() })
-        .collect()
+    let mut escaped = String::new();
+    for c in text.chars() {
+        if c.is_control() {
+            escaped.extend(c.escape_default());
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
 }
 
-/// In a server's log, or else plainly.
+/// The warning goes to the log if one has been started, and straight to standard error otherwise.
 pub fn warn(text: &str) {
     if tracing::dispatcher::has_been_set() {
         tracing::warn!("{}", printable(text))
@@ -18,6 +24,6 @@ pub fn warn(text: &str) {
     }
 }
 
-pub fn style(template: &str) -> ProgressStyle {
+pub fn progress_style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
 }

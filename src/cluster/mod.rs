@@ -1,27 +1,16 @@
 //! The differential engine: the compiled program as a dataflow, with the closure in shards.
 //!
-//! The server keeps the dictionary, the asserted triples and the schema's closure. It specialises the
-//! program to that schema (`plan`), and each worker renders the plan (`render`) and steps its part of
-//! the dataflow (`shard`). Workers know ids only, so what needs a term's value is a question to the
-//! server. All exchange between workers, and all tracking of progress, is `timely`'s.
+//! The `server` keeps the dictionary, the asserted triples and the schema's closure. Its `planner`
+//! specialises the program to that schema, and the `plan` goes over the `network` to each `worker`,
+//! which renders it and steps its part of the dataflow. Workers know ids only, so what needs a term's
+//! value is a question to the server. `timely` does all exchange between workers, and tracks progress.
 
-mod decide;
-mod driver;
-mod flow;
-mod link;
-mod mesh;
-mod messages;
+mod network;
 mod plan;
-mod render;
-mod router;
-mod shard;
-mod socket;
-mod stepper;
-mod wire;
+mod planner;
+mod server;
 mod worker;
 
-pub use driver::connect;
-pub use flow::Row;
-pub use link::Workers;
-pub use wire::Secret;
+pub use network::Secret;
+pub use server::{Workers, connect};
 pub use worker::serve;

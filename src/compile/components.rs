@@ -2,49 +2,70 @@
 
 const UNSEEN: u32 = u32::MAX;
 
-/// The components of a graph of `len` nodes, each after all that it reaches, and each node's
-/// place in that list. `edge(node, n)` is the target of the node's `n`th edge.
-pub fn components(
-    len: usize,
-    edge: impl Fn(u32, usize) -> Option<u32>,
-) -> (Vec<Vec<u32>>, Vec<u32>) {
-    let (mut found, mut component_of) = (Vec::new(), vec![UNSEEN; len]);
-    // A node's number is its height on `open`, and `lowest` the least number that it reaches.
-    let mut lowest = vec![UNSEEN; len];
+pub struct Components {
+    /// The nodes of each component. A component comes after all that it reaches.
+    pub members: Vec<Vec<u32>>,
+    component_of: Vec<u32>,
+}
+
+impl Components {
+    /// The place of the node's component in `members`.
+    #[inline]
+    pub fn of(&self, node: u32) -> usize {
+        self.component_of[node as usize] as usize
+    }
+}
+
+/// A node on the path of the depth-first search.
+struct PathNode {
+    node: u32,
+    /// Its place on the stack of open nodes.
+    height: u32,
+    next_edge: usize,
+}
+
+/// The components of a graph of `len` nodes. `edge(node, n)` is the target of the node's `n`th edge.
+pub fn components(len: usize, edge: impl Fn(u32, usize) -> Option<u32>) -> Components {
+    let mut found = Components { members: Vec::new(), component_of: vec![UNSEEN; len] };
+    // The nodes that have been seen and are in no component yet.
     let mut open = Vec::new();
-    // Each with its number and the next edge to follow.
-    let mut path: Vec<(u32, u32, usize)> = Vec::new();
+    // For each node, the lowest place on `open` that it is known to reach.
+    let mut lowest = vec![UNSEEN; len];
+    let mut path: Vec<PathNode> = Vec::new();
     for root in 0..len as u32 {
-        let mut entering = Some(root).filter(|&root| lowest[root as usize] == UNSEEN);
+        if lowest[root as usize] != UNSEEN {
+            continue;
+        }
+        let mut entering = Some(root);
         loop {
             if let Some(node) = entering.take() {
                 lowest[node as usize] = open.len() as u32;
-                path.push((node, open.len() as u32, 0));
+                path.push(PathNode { node, height: open.len() as u32, next_edge: 0 });
                 open.push(node);
             }
-            let Some((node, number, next)) = path.last_mut() else { break };
-            match edge(*node, *next) {
+            let Some(last) = path.last_mut() else { break };
+            let node = last.node as usize;
+            match edge(last.node, last.next_edge) {
                 // The edge is looked at again when the search comes back.
                 Some(target) if lowest[target as usize] == UNSEEN => entering = Some(target),
                 Some(target) => {
-                    *next += 1;
-                    if component_of[target as usize] == UNSEEN {
-                        lowest[*node as usize] =
-                            lowest[*node as usize].min(lowest[target as usize]);
+                    last.next_edge += 1;
+                    if found.component_of[target as usize] == UNSEEN {
+                        lowest[node] = lowest[node].min(lowest[target as usize]);
                     }
                 }
                 None => {
-                    if lowest[*node as usize] == *number {
-                        let members = open.split_off(*number as usize);
-                        members
-                            .iter()
-                            .for_each(|&member| component_of[member as usize] = found.len() as u32);
-                        found.push(members);
+                    if lowest[node] == last.height {
+                        let members = open.split_off(last.height as usize);
+                        for &member in &members {
+                            found.component_of[member as usize] = found.members.len() as u32;
+                        }
+                        found.members.push(members);
                     }
                     path.pop();
                 }
             }
         }
     }
-    (found, component_of)
+    found
 }

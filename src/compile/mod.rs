@@ -1,25 +1,24 @@
-//! From rules as written to the program that the evaluators run. One file per pass.
+//! From rules as written to the program that the evaluators run.
+//!
+//! `lower` makes a `program`. The other folders analyse or rewrite one, given the schema in the store.
 
 mod components;
-mod listing;
-mod lists;
+mod lint;
 mod lower;
-mod needs;
 mod program;
 mod restrict;
-mod safety;
-mod schema;
-mod shapes;
 mod specialise;
 mod stratify;
 
-pub use components::components;
-pub use listing::{list, list_as_written};
-pub use needs::Needs;
-pub use program::{Aggregation, Clause, Program};
-pub use restrict::{Namer, restrict};
-pub use safety::parse_safe_rules;
-pub use schema::Extensions;
-pub use shapes::{Guard, Inherit, Linear, SameGeneration, Shape};
-pub use specialise::{Extension, Specialiser};
-pub use stratify::{Stratification, Stratum};
+pub use components::{Components, components};
+pub use lint::{
+    AxiomReview, OwlVocabulary, Warning, WarningKind, Warnings, note_undefined_helpers,
+};
+pub use lower::{compile_rules, parse_safe_rules};
+pub use program::{
+    Aggregation, Clause, Extension, Extensions, Guard, InheritanceShape, LinearShape, Program,
+    SameGenerationShape, Shape, Stratum,
+};
+pub use restrict::{Namer, Needs, restrict};
+pub use specialise::{Listing, Specialiser};
+pub use stratify::Stratification;

@@ -1,34 +1,21 @@
 //! Transactions and snapshots: the library's public face.
-
-mod answers;
-mod axioms;
-mod compaction;
-mod durable;
-mod explain;
-mod feed;
-mod handle;
-mod image;
-mod inference;
-mod options;
-mod reader;
-mod report;
-mod snapshot;
-mod state;
-mod transaction;
-mod triples;
-mod update;
-mod warnings;
+//!
+//! `handle` has the public methods. A write goes through `versions`, which runs a `write` on the latest
+//! `state` and hands the result to `persist` and `publish`. A `read` takes what is published.
 
 #[cfg(test)]
 mod fault_tests;
+mod handle;
+mod options;
+mod persist;
+mod publish;
+mod read;
+mod state;
+mod versions;
+mod write;
 
-pub use answers::Answers;
-pub use explain::{ProofStep, Violation};
-pub use feed::Event;
-pub use handle::{Database, Next, WriteOptions};
+pub use handle::Database;
 pub use options::{Options, Reasoning};
-pub use reader::needs_closure;
-pub use report::{Counts, Report, Warning};
-pub use snapshot::{ReadOptions, Snapshot};
-pub use transaction::Transaction;
-pub use triples::Pattern;
+pub use publish::{Event, Next};
+pub use read::{Answers, Matches, Pattern, ReadOptions, Snapshot, needs_closure};
+pub use write::{Counts, Report, Transaction, WriteOptions};

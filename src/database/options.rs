@@ -77,6 +77,11 @@ impl Options {
         Self::default()
     }
 
+    /// Whether this process holds all inferences.
+    pub(crate) fn keeps_whole_closure(&self) -> bool {
+        self.reasoning == Reasoning::Materialize && self.shards.is_none()
+    }
+
     /// The built-in rules.
     pub fn ruleset(self, ruleset: RuleSet) -> Self {
         Self { ruleset, ..self }

@@ -1,115 +1,137 @@
-//! Gathers what one thread derives in a round.
+//! Gathers what one thread derives in a round, without holding every repeat of a derivation.
 
-use crate::budget::Budget;
-use crate::store::{Facts, Rows};
-use crate::syntax::Atom;
+use crate::budget::{Budget, Flow, Stop};
+use crate::store::{Fact, Facts, Rows};
 use crate::terms::Map;
-use crate::terms::id::{Id, NONE};
+use crate::terms::id::Id;
 
-/// Derivations are sorted and filtered whenever this many have piled up, which bounds their memory.
-const PILE: usize = 1 << 20;
+/// A buffer is sorted and filtered whenever this many rows have piled up, which bounds its memory.
+const ROWS_BEFORE_TIDYING: usize = 1 << 20;
 
-/// The slots of the cache that drops repeats of a recent derivation before they are sorted.
-const RECENT: usize = 1 << 14;
+/// The slots of the cache that drops repeats of a recent row before they are sorted.
+const RECENT_SLOTS: usize = 1 << 14;
+
+/// No row is all ones, whereas the row of a helper with no arguments is all zeros.
+const EMPTY_SLOT: u64 = u64::MAX;
 
 /// Drops from a relation's sorted rows those that the caller has no use for.
-pub type Sieve<'a> = &'a (dyn Fn(Id, &mut Rows) + Sync);
+pub type RowFilter<'a> = &'a (dyn Fn(Id, &mut Rows) + Sync);
 
-/// One thread's derivations.
 pub struct Derived<'a> {
-    piles: Vec<Pile>,
+    buffers: Vec<RowBuffer>,
+    /// Each relation's place in `buffers`.
     places: Map<Id, usize>,
-    last: (Id, usize),
-    sieve: Sieve<'a>,
+    /// The relation that was last pushed to, and its place.
+    current: Option<Id>,
+    current_place: usize,
+    filter: RowFilter<'a>,
     budget: &'a Budget,
 }
 
-struct Pile {
+struct RowBuffer {
     relation: Id,
     rows: Rows,
-    /// The size at which to look at the pile again.
-    mark: usize,
-    /// Empty until the pile is large enough to pay for it.
+    /// The size at which to call `make_room`.
+    full_at: usize,
+    /// Empty until the buffer is large enough to pay for it.
     recent: Vec<u64>,
 }
 
 impl<'a> Derived<'a> {
-    pub fn new(sieve: Sieve<'a>, budget: &'a Budget) -> Self {
-        Self { piles: Vec::new(), places: Map::default(), last: (NONE, 0), sieve, budget }
-    }
-
-    pub fn finish(self) -> Facts {
-        self.piles
-            .into_iter()
-            .map(|mut pile| {
-                pile.tidy(self.sieve);
-                (pile.relation, pile.rows)
-            })
-            .collect()
-    }
-
-    /// Returns whether the work may go on.
-    #[inline(always)]
-    pub fn push(&mut self, relation: Id, row: u64) -> bool {
-        let (sieve, budget) = (self.sieve, self.budget);
-        let pile = self.pile(relation);
-        let slot = (row.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT.ilog2())) as usize;
-        if pile.recent.get_mut(slot).is_some_and(|recent| std::mem::replace(recent, row) == row) {
-            return true;
+    pub fn new(filter: RowFilter<'a>, budget: &'a Budget) -> Self {
+        Self {
+            buffers: Vec::new(),
+            places: Map::default(),
+            current: None,
+            current_place: 0,
+            filter,
+            budget,
         }
-        pile.rows.pairs.push(row);
-        pile.rows.pairs.len() < pile.mark || pile.relieve(sieve, budget)
-    }
-
-    /// For rows that are distinct, and that the caller has held against the budget.
-    pub fn append(&mut self, relation: Id, rows: Vec<u64>) {
-        self.pile(relation).rows.append(Rows::of_pairs(rows));
-    }
-
-    pub fn push_wide(&mut self, head: &Atom, row: &[Id]) -> bool {
-        let (sieve, budget, fact) = (self.sieve, self.budget, head.fact(row));
-        let pile = self.pile(fact.relation);
-        pile.rows.wide.push(fact.row);
-        pile.rows.wide.len() < pile.mark || pile.relieve(sieve, budget)
     }
 
     #[inline(always)]
-    fn pile(&mut self, relation: Id) -> &mut Pile {
-        if self.last.0 != relation {
+    pub fn push(&mut self, relation: Id, row: u64) -> Flow {
+        let (filter, budget) = (self.filter, self.budget);
+        let buffer = self.buffer(relation);
+        let slot =
+            (row.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_SLOTS.ilog2())) as usize;
+        if let Some(recent) = buffer.recent.get_mut(slot) {
+            if *recent == row {
+                return Ok(());
+            }
+            *recent = row;
+        }
+        buffer.rows.pairs.push(row);
+        if buffer.rows.pairs.len() >= buffer.full_at {
+            buffer.make_room(filter, budget)?;
+        }
+        Ok(())
+    }
+
+    /// For a fact of more than two columns.
+    pub fn push_wide(&mut self, fact: Fact) -> Flow {
+        let (filter, budget) = (self.filter, self.budget);
+        let buffer = self.buffer(fact.relation);
+        buffer.rows.wide.push(fact.row);
+        if buffer.rows.wide.len() >= buffer.full_at {
+            buffer.make_room(filter, budget)?;
+        }
+        Ok(())
+    }
+
+    /// For rows that are distinct, and that the caller has counted against the budget.
+    pub fn append(&mut self, relation: Id, rows: Vec<u64>) {
+        self.buffer(relation).rows.append(Rows::of_pairs(rows));
+    }
+
+    /// What the filter keeps, each relation in order.
+    pub fn finish(self) -> Facts {
+        let mut facts = Facts::default();
+        for mut buffer in self.buffers {
+            buffer.tidy(self.filter);
+            *facts.rows(buffer.relation) = buffer.rows;
+        }
+        facts
+    }
+
+    #[inline(always)]
+    fn buffer(&mut self, relation: Id) -> &mut RowBuffer {
+        if self.current != Some(relation) {
             self.turn_to(relation);
         }
-        &mut self.piles[self.last.1]
+        &mut self.buffers[self.current_place]
     }
 
     fn turn_to(&mut self, relation: Id) {
-        let place = *self.places.entry(relation).or_insert_with(|| {
-            self.piles.push(Pile {
+        self.current = Some(relation);
+        self.current_place = *self.places.entry(relation).or_insert_with(|| {
+            self.buffers.push(RowBuffer {
                 relation,
                 rows: Rows::default(),
-                mark: RECENT / 8,
+                full_at: RECENT_SLOTS / 8,
                 recent: Vec::new(),
             });
-            self.piles.len() - 1
+            self.buffers.len() - 1
         });
-        self.last = (relation, place);
     }
 }
 
-impl Pile {
+impl RowBuffer {
+    /// The first time, it only starts the cache of recent rows.
     #[cold]
-    fn relieve(&mut self, sieve: Sieve<'_>, budget: &Budget) -> bool {
+    fn make_room(&mut self, filter: RowFilter<'_>, budget: &Budget) -> Flow {
         if self.recent.is_empty() {
-            // No row is all ones, and an empty helper's row is all zeros.
-            (self.recent, self.mark) = (vec![u64::MAX; RECENT], PILE);
-            return true;
+            self.recent = vec![EMPTY_SLOT; RECENT_SLOTS];
+            self.full_at = ROWS_BEFORE_TIDYING;
+            return Ok(());
         }
-        self.tidy(sieve);
-        self.mark = PILE.max(self.rows.len() * 3);
-        budget.check_facts(self.rows.len()).is_ok()
+        self.tidy(filter);
+        self.full_at = ROWS_BEFORE_TIDYING.max(self.rows.len() * 3);
+        budget.check_facts(self.rows.len()).map_err(|_| Stop::Failed)
     }
 
-    fn tidy(&mut self, sieve: Sieve<'_>) {
+    fn tidy(&mut self, filter: RowFilter<'_>) {
         self.rows.sort();
-        sieve(self.relation, &mut self.rows);
+        filter(self.relation, &mut self.rows);
     }
 }

@@ -1,4 +1,7 @@
-//! Evaluation: joins, expressions, and keeping a closure current as facts and rules change.
+//! Evaluation: keeping a closure current as facts and rules change.
+//!
+//! Start at `materialisation`, which takes each change through `delete`, `insert` and `strata`. Those
+//! share a `maintenance`, and work in rounds (`round`) of joins (`join`) and graph searches (`graphs`).
 
 mod context;
 mod delete;
@@ -19,5 +22,4 @@ pub use engine::Engine;
 pub use expressions::{Accumulator, Host, Scope};
 pub use join::{Join, Plan, Sources, Supplier};
 pub use materialisation::{Change, Materialisation};
-pub use strata::has_changed;
-pub use view::{Delta, Selection, Tautologies, View};
+pub use view::{Delta, Model, Selection, Tautologies, View};

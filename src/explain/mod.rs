@@ -1,7 +1,11 @@
 //! Says why a fact holds. Materialising records nothing, so proofs are searched on request.
 
 mod balance;
-mod prove;
+mod derivation;
+mod search;
+mod steps;
+mod violations;
 
-pub use balance::balance;
-pub use prove::{Derivation, MATCHES_SHOWN, Prover, Reason};
+pub use search::Evidence;
+pub use steps::{ProofStep, proof_of};
+pub use violations::{Violation, ViolationWriter};

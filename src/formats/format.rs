@@ -62,16 +62,21 @@ impl Format {
         })
     }
 
-    /// The extension in lower case, under that of any compression.
+    /// The last extension that is not that of a compression, in lower case.
     pub(crate) fn extension(path: &Path) -> Option<String> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
         let (_, extensions) = name.split_once('.')?;
-        let compression = |part: &&str| matches!(*part, "gz" | "zst" | "zstd" | "bz2" | "xz");
-        extensions.rsplit('.').find(|part| !compression(part)).map(String::from)
+        let is_compression = |part: &str| matches!(part, "gz" | "zst" | "zstd" | "bz2" | "xz");
+        extensions.rsplit('.').find(|part| !is_compression(part)).map(String::from)
     }
 
     pub(crate) fn has_graphs(self) -> bool {
         matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
+    }
+
+    /// Whether the format has one statement on each line, and no directives.
+    pub(super) fn is_line_based(self) -> bool {
+        matches!(self, Self::NTriples | Self::NQuads)
     }
 
     pub(super) fn for_library(self) -> RdfFormat {

@@ -1,33 +1,27 @@
-//! The HTTP server: a thin shell around a database. Handlers are plain functions that run off the
-//! async threads, read their body as a stream and write their reply as one.
+//! The HTTP server: a thin shell around a database, built as one `axum` router.
+//!
+//! `server` accepts a connection, and the router in `routes` finds the handler of each request. The
+//! request passes the `layers`, which may refuse it. The handler takes its arguments from `extract`
+//! and gives its blocking part to `work`, which runs it and sends what it writes to a `reply`.
 
-mod access;
-mod body;
-mod call;
-mod changes;
-mod console;
-mod data;
-mod description;
-mod dispatch;
-mod explain;
-mod headers;
-mod metrics;
-mod negotiate;
-mod params;
+// Each module imports only from those above it.
 mod problem;
-mod reply;
-mod routes;
-mod rules;
-mod server;
-mod shortcut;
-mod sparql;
-mod status;
-mod triples;
-mod waiting;
-mod writes;
 
-pub use access::{Access, Token};
-pub use server::{Settings, serve};
+mod state;
+
+mod reply;
+
+mod extract;
+
+mod work;
+
+mod layers;
+
+mod routes;
+
+mod server;
+
 #[cfg(feature = "cluster")]
-pub use waiting::exit_on_signal;
-pub use waiting::while_waiting;
+pub use server::exit_on_signal;
+pub use server::{serve, while_waiting};
+pub use state::{Access, Settings, Token};

@@ -1,15 +1,11 @@
 //! The Lehigh University Benchmark (Guo, Pan and Heflin): a generator, and an experiment that runs
 //! against a server. Nothing else in the crate knows of it.
 
-mod chart;
-mod client;
+mod data;
 mod experiment;
-mod generate;
 mod namespace;
-mod queries;
 mod report;
 
-pub use client::Client;
-pub use experiment::{Plan, run};
-pub use generate::generate;
+pub use data::generate;
+pub use experiment::{ExperimentClient, ExperimentPlan, run_experiment};
 pub use report::{write_csv, write_html};

@@ -1,7 +1,7 @@
 //! Writes query results as they are found. JSON, which nearly every client asks for, is written
 //! straight from the keys; the other formats go through their libraries.
 
-use super::forms::Output;
+use super::output::Output;
 use crate::error::{Error, Result};
 use crate::formats::{Escaping, Format, RdfWriter, push_json_string};
 use crate::terms::Prefixes;

@@ -1,7 +1,8 @@
 //! The asserted triples, by graph. A clone is a snapshot.
 
 use super::partitions::Store;
-use super::rows::{Facts, Rows};
+use super::relation::Order;
+use super::rows::Facts;
 use crate::error::{Error, Result};
 use crate::terms::id::{GraphId, Id};
 use crate::threads::Threads;
@@ -41,9 +42,16 @@ pub struct Dataset {
     graphs: OrdMap<GraphId, Store>,
     /// What rules read. It shares each partition with a graph that has all of it.
     base: Store,
-    /// For a triple of the base that is in several graphs, in how many besides one.
+    /// For each triple of the base that is in several graphs, the number of those graphs less one.
     repeats: OrdMap<(Id, u64), u32>,
     quads: usize,
+}
+
+/// What one graph is to the store that rules read.
+enum RoleInBase {
+    Outside,
+    Part,
+    Whole,
 }
 
 impl Dataset {
@@ -69,7 +77,7 @@ impl Dataset {
     }
 
     pub fn named(&self) -> impl Iterator<Item = (GraphId, &Store)> {
-        self.graphs().filter(|graph| !graph.0.is_default())
+        self.graphs().filter(|(name, _)| !name.is_default())
     }
 
     /// The graphs that may differ from those of `old`, each as it was and as it is, if it exists.
@@ -90,53 +98,67 @@ impl Dataset {
 
     /// Creates the graph if need be, and returns the triples that were new to it.
     pub fn insert(&mut self, name: GraphId, triples: Facts, threads: &Threads) -> Store {
-        let others =
-            self.quads > self.graph(name).map_or(0, Store::len) && self.mode == GraphMode::Union;
-        let feeds_base = self.feeds_base(name);
+        let role = self.role_in_base(name);
         let graph = self.graphs.entry(name).or_default();
         let new = Store::filtered(triples, threads, |id, rows| graph.keep_absent(id, rows));
         graph.add(&new, threads);
         self.quads += new.len();
-        if others {
-            for (id, relation) in new.relations() {
-                let mut rows = relation.rows();
-                self.base.keep_present(id, &mut rows);
-                rows.pairs
-                    .into_iter()
-                    .for_each(|row| *self.repeats.entry((id, row)).or_default() += 1);
+        match role {
+            RoleInBase::Outside => {}
+            RoleInBase::Whole => self.base = graph.clone(),
+            RoleInBase::Part => {
+                for (id, relation) in new.relations() {
+                    let mut repeated = relation.rows();
+                    self.base.keep_present(id, &mut repeated);
+                    for row in repeated.pairs {
+                        *self.repeats.entry((id, row)).or_default() += 1;
+                    }
+                }
+                self.base.add(&new, threads);
+                self.base.share_with(graph, new.relations().map(|(id, _)| id));
             }
-            self.base.add(&new, threads);
-            self.base.share_with(graph, new.relations().map(|relation| relation.0));
-        } else if feeds_base {
-            self.base = graph.clone();
         }
         new
     }
 
     /// Returns those of the triples that the graph had.
     pub fn remove(&mut self, name: GraphId, triples: Facts, threads: &Threads) -> Store {
-        let others =
-            self.quads > self.graph(name).map_or(0, Store::len) && self.mode == GraphMode::Union;
-        let feeds_base = self.feeds_base(name);
+        let role = self.role_in_base(name);
         let Some(graph) = self.graphs.get_mut(&name) else { return Store::default() };
         let gone = Store::filtered(triples, threads, |id, rows| graph.keep_present(id, rows));
         graph.remove(&gone, threads);
         self.quads -= gone.len();
-        if others {
-            let last_copies = gone.relations().map(|(id, relation)| {
-                let mut pairs = relation.rows().pairs;
-                pairs.retain(|&row| match self.repeats.remove(&(id, row)) {
-                    Some(count) if count > 1 => self.repeats.insert((id, row), count - 1).is_some(),
-                    count => count.is_none(),
-                });
-                (id, Rows::of_pairs(pairs))
-            });
-            self.base.remove(&Store::new(last_copies.collect(), threads), threads);
-            self.base.share_with(graph, gone.relations().map(|relation| relation.0));
-        } else if feeds_base {
-            self.base = graph.clone();
+        match role {
+            RoleInBase::Outside => {}
+            RoleInBase::Whole => self.base = graph.clone(),
+            RoleInBase::Part => {
+                let mut last_copies = Facts::default();
+                for (id, relation) in gone.relations() {
+                    let last = last_copies.rows(id);
+                    for &row in relation.by(Order::Subject).iter() {
+                        match self.repeats.remove(&(id, row)) {
+                            None => last.pairs.push(row),
+                            Some(1) => {}
+                            Some(count) => {
+                                self.repeats.insert((id, row), count - 1);
+                            }
+                        }
+                    }
+                }
+                self.base.remove(&Store::new(last_copies, threads), threads);
+                self.base.share_with(graph, gone.relations().map(|(id, _)| id));
+            }
         }
         gone
+    }
+
+    fn role_in_base(&self, name: GraphId) -> RoleInBase {
+        let others_have_triples = self.quads > self.graph(name).map_or(0, Store::len);
+        match self.mode {
+            GraphMode::Union if others_have_triples => RoleInBase::Part,
+            GraphMode::Separate if !name.is_default() => RoleInBase::Outside,
+            _ => RoleInBase::Whole,
+        }
     }
 
     /// Retracts all of a graph's triples, and forgets the graph.

@@ -12,4 +12,4 @@ pub use partitions::Store;
 pub use relation::{Order, Relation};
 pub use rows::{Fact, Facts, Row, Rows};
 pub use sort::{flipped, sort_unique};
-pub use tree::{Cursor, Tree};
+pub use tree::{Cursor, Diff, Tree};

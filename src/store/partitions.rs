@@ -1,10 +1,12 @@
 //! A store: one relation per predicate or helper. A clone is a snapshot.
 
-use super::relation::Relation;
+use super::relation::{Order, Relation};
 use super::rows::{Fact, Facts, Rows};
+use super::tree::Diff;
+use crate::error::Result;
 use crate::terms::id::{self, ANY, Id};
 use crate::threads::{MERGED_PER_ROW, Threads};
-use std::ops::ControlFlow;
+use std::convert::Infallible;
 use std::sync::Arc;
 
 /// Relations are listed on shared pages, so that a write copies one page and not the whole list.
@@ -26,20 +28,24 @@ impl Store {
         Self::built(facts.len() / MERGED_PER_ROW, facts, threads, |_, _| {})
     }
 
-    /// The store of what `sieve` leaves of each relation's sorted rows.
-    pub fn filtered(facts: Facts, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
-        Self::built(facts.len(), facts, threads, sieve)
+    /// The store of what `filter` leaves of each relation's sorted rows.
+    pub fn filtered(
+        facts: Facts,
+        threads: &Threads,
+        filter: impl Fn(Id, &mut Rows) + Sync,
+    ) -> Self {
+        Self::built(facts.len(), facts, threads, filter)
     }
 
     fn built(
         work: usize,
         facts: Facts,
         threads: &Threads,
-        sieve: impl Fn(Id, &mut Rows) + Sync,
+        filter: impl Fn(Id, &mut Rows) + Sync,
     ) -> Self {
         let build = |(id, mut rows): (Id, Rows)| {
             rows.sort();
-            sieve(id, &mut rows);
+            filter(id, &mut rows);
             (id, Relation::new(&rows))
         };
         threads.map(work, facts.into_relations(), build).into_iter().collect()
@@ -57,6 +63,16 @@ impl Store {
     /// The number of facts in one relation.
     pub fn len_of(&self, id: Id) -> usize {
         self.get(id).map_or(0, Relation::len)
+    }
+
+    /// The rows of one relation, in order.
+    pub fn rows_of(&self, id: Id) -> Rows {
+        self.get(id).map(Relation::rows).unwrap_or_default()
+    }
+
+    /// The ids that relation `id` pairs with `key`, which stands in the column that `order` sorts by.
+    pub fn neighbours(&self, id: Id, order: Order, key: Id) -> impl Iterator<Item = Id> {
+        self.get(id).into_iter().flat_map(move |relation| relation.neighbours(order, key))
     }
 
     pub fn relation_count(&self) -> usize {
@@ -80,6 +96,10 @@ impl Store {
 
     pub fn contains(&self, fact: &Fact) -> bool {
         self.get(fact.relation).is_some_and(|relation| relation.contains(&fact.row))
+    }
+
+    pub fn contains_pair(&self, id: Id, row: u64) -> bool {
+        self.get(id).is_some_and(|relation| relation.by(Order::Subject).contains(&row))
     }
 
     pub fn to_facts(&self) -> Facts {
@@ -114,7 +134,7 @@ impl Store {
     }
 
     fn update(&mut self, other: &Self, threads: &Threads, apply: fn(&mut Relation, &Relation)) {
-        // Few rows each look up and change a leaf in two trees, and many are merged.
+        // The work, in rows of a join: a few rows each change a leaf in two trees, and many are merged.
         let rows = (4 * other.len()).min((self.len() / 8 + other.len()) / MERGED_PER_ROW);
         // Taken out, so that a relation that no snapshot shares is changed in place.
         let work = other.relations().map(|(id, rows)| (id, self.take(id), rows)).collect();
@@ -123,7 +143,9 @@ impl Store {
             apply(Arc::make_mut(&mut relation), rows);
             (id, relation)
         });
-        updated.into_iter().for_each(|(id, relation)| self.put(id, relation));
+        for (id, relation) in updated {
+            self.put(id, relation);
+        }
     }
 
     /// Makes relation `id` the very one that `other` has, sharing its memory.
@@ -137,48 +159,53 @@ impl Store {
     /// The relations that may differ from those of `old`.
     pub fn touched_since(&self, old: &Self) -> Vec<Id> {
         let mut touched = Vec::new();
-        for (a, b) in [(self, old), (old, self)] {
-            for (last, page) in a.pages.iter() {
-                if b.pages.get(b.page_of(*last)).is_some_and(|twin| Arc::ptr_eq(page, &twin.1)) {
-                    continue;
-                }
-                let same =
-                    |id, relation| b.shared(id).is_some_and(|twin| Arc::ptr_eq(relation, twin));
-                touched
-                    .extend(page.iter().filter(|(id, new)| !same(*id, new)).map(|entry| entry.0));
-            }
-        }
+        self.push_unshared(old, &mut touched);
+        old.push_unshared(self, &mut touched);
         touched.sort_unstable();
         touched.dedup();
         touched
     }
 
+    /// Appends the ids of the relations whose memory `other` does not share.
+    fn push_unshared(&self, other: &Self, ids: &mut Vec<Id>) {
+        for (last, page) in self.pages.iter() {
+            if other
+                .pages
+                .get(other.page_of(*last))
+                .is_some_and(|(_, twin)| Arc::ptr_eq(page, twin))
+            {
+                continue;
+            }
+            for (id, relation) in page.iter() {
+                if !other.shared(*id).is_some_and(|twin| Arc::ptr_eq(relation, twin)) {
+                    ids.push(*id);
+                }
+            }
+        }
+    }
+
     /// The rows added to and removed from relation `id` since `old`, each in order.
-    pub fn changes_since(&self, old: &Self, id: Id) -> (Rows, Rows) {
+    pub fn changes_since(&self, old: &Self, id: Id) -> Diff<Rows> {
         match (self.get(id), old.shared(id)) {
             (Some(new), Some(old)) => new.changes_since(old),
-            (new, old) => (
-                new.map(Relation::rows).unwrap_or_default(),
-                old.map(|old| old.rows()).unwrap_or_default(),
-            ),
+            _ => Diff { added: self.rows_of(id), removed: old.rows_of(id) },
         }
     }
 
     /// The facts added and the facts removed since `old`.
-    pub fn since(&self, old: &Self, threads: &Threads) -> (Self, Self) {
+    pub fn since(&self, old: &Self, threads: &Threads) -> Diff<Self> {
         let changes = threads.map(self.len().abs_diff(old.len()), self.touched_since(old), |id| {
-            // A relation that came or went as a whole is shared, not copied.
-            let (added, removed) = match (self.get(id), old.get(id)) {
-                (Some(_), Some(_)) => {
-                    let (added, removed) = self.changes_since(old, id);
-                    (Relation::new(&added), Relation::new(&removed))
+            let diff = match (self.get(id), old.get(id)) {
+                (Some(_), Some(_)) => self.changes_since(old, id).map(|rows| Relation::new(&rows)),
+                // A relation that came or went as a whole is shared, not copied.
+                (added, removed) => {
+                    Diff { added, removed }.map(|whole| whole.cloned().unwrap_or_default())
                 }
-                (new, old) => (new.cloned().unwrap_or_default(), old.cloned().unwrap_or_default()),
             };
-            ((id, added), (id, removed))
+            ((id, diff.added), (id, diff.removed))
         });
         let (added, removed): (Vec<_>, Vec<_>) = changes.into_iter().unzip();
-        (added.into_iter().collect(), removed.into_iter().collect())
+        Diff { added, removed }.map(Self::from_iter)
     }
 
     /// Shares the memory of those `relations` that equal their counterpart in `subset`.
@@ -198,20 +225,20 @@ impl Store {
 
     /// Visits the facts that agree with `pattern` wherever it is not `ANY`.
     #[inline]
-    pub fn visit<B>(
+    pub fn visit<E>(
         &self,
         pattern: &Fact,
-        mut visit: impl FnMut(Id, &[Id]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
+        mut visit: impl FnMut(Id, &[Id]) -> Result<(), E>,
+    ) -> Result<(), E> {
         self.named(pattern.relation)
             .try_for_each(|(id, relation)| relation.matches(&pattern.row, |row| visit(id, row)))
     }
 
     pub fn matching(&self, pattern: &Fact) -> impl Iterator<Item = Fact> + use<> {
         let mut facts = Vec::new();
-        let _ = self.visit::<()>(pattern, |relation, row| {
+        let Ok(()) = self.visit::<Infallible>(pattern, |relation, row| {
             facts.push(Fact { relation, row: row.into() });
-            ControlFlow::Continue(())
+            Ok(())
         });
         facts.into_iter()
     }
@@ -259,13 +286,14 @@ impl Store {
         if pages.is_empty() {
             pages.push((id, Arc::default()));
         }
-        let last = pages[number].0.max(id);
-        let page = Arc::make_mut(&mut pages[number].1);
-        page.insert(page.partition_point(|entry| entry.0 < id), (id, relation));
-        let upper = (page.len() > PAGE).then(|| page.split_off(PAGE / 2));
-        pages[number].0 = page[page.len() - 1].0;
-        if let Some(upper) = upper {
-            pages.insert(number + 1, (last, Arc::new(upper)));
+        let (last, page) = &mut pages[number];
+        let page = Arc::make_mut(page);
+        page.insert(page.partition_point(|&(other, _)| other < id), (id, relation));
+        *last = id.max(*last);
+        if page.len() > PAGE {
+            let upper = (*last, Arc::new(page.split_off(PAGE / 2)));
+            *last = page[page.len() - 1].0;
+            pages.insert(number + 1, upper);
         }
     }
 }
@@ -274,7 +302,9 @@ impl Store {
 impl FromIterator<(Id, Relation)> for Store {
     fn from_iter<I: IntoIterator<Item = (Id, Relation)>>(relations: I) -> Self {
         let mut store = Self::default();
-        relations.into_iter().for_each(|(id, relation)| store.put(id, Arc::new(relation)));
+        for (id, relation) in relations {
+            store.put(id, Arc::new(relation));
+        }
         store
     }
 }

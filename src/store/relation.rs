@@ -3,10 +3,11 @@
 
 use super::rows::{Row, Rows};
 use super::sort::flipped;
-use super::tree::{Cursor, Tree};
+use super::tree::{Cursor, Diff, Tree};
+use crate::error::Result;
 use crate::terms::id::{ANY, Id, first, flip, pair, second};
 use crate::threads::both;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock, Weak};
 
 /// The column that a tree of pairs is sorted by.
@@ -43,12 +44,9 @@ pub struct Relation {
 
 /// The changes from another relation, as a transaction asks for the same ones several times.
 #[derive(Default)]
-struct LastChanges(OnceLock<Box<(Weak<Relation>, Changes)>>);
+struct LastChanges(OnceLock<Box<(Weak<Relation>, Diff<Rows>)>>);
 
-/// The rows added and the rows removed.
-type Changes = (Rows, Rows);
-
-/// A copy is made to be changed.
+/// A relation is only copied in order to be changed, so the copy remembers nothing.
 impl Clone for LastChanges {
     fn clone(&self) -> Self {
         Self::default()
@@ -80,12 +78,12 @@ impl Relation {
 
     /// The memory that the rows take, without the branches above them.
     pub fn bytes(&self) -> usize {
-        self.len()
-            * if self.wide.is_empty() {
-                2 * size_of::<u64>()
-            } else {
-                self.wide.len() * size_of::<Row>()
-            }
+        let per_row = if self.wide.is_empty() {
+            2 * size_of::<u64>()
+        } else {
+            self.wide.len() * size_of::<Row>()
+        };
+        self.len() * per_row
     }
 
     pub fn by(&self, order: Order) -> &Tree<u64> {
@@ -128,11 +126,19 @@ impl Relation {
         cursor.slices(range).flatten().map(|&pair| second(pair))
     }
 
+    /// The distinct ids in the column that `order` sorts by.
+    pub fn keys(&self, order: Order) -> impl Iterator<Item = Id> {
+        self.groups(order).map(|(key, _)| key)
+    }
+
     /// Each id in the column that `order` sorts by, with the positions of its rows.
     pub fn groups(&self, order: Order) -> impl Iterator<Item = (Id, Range<usize>)> {
         let (mut cursor, mut rest) = (self.by(order).cursor(), 0..self.by(order).len());
         std::iter::from_fn(move || {
-            let key = (!rest.is_empty()).then(|| first(cursor.slice(&rest)[0]))?;
+            if rest.is_empty() {
+                return None;
+            }
+            let key = first(cursor.slice(&rest)[0]);
             let range = cursor.starting_with(key);
             rest.start = range.end;
             Some((key, range))
@@ -169,29 +175,32 @@ impl Relation {
         both(other.len(), || a.remove(&other.pairs[0]), || b.remove(&other.pairs[1]));
     }
 
-    fn compare(&self, old: &Self) -> (Rows, Rows) {
+    fn compare(&self, old: &Self) -> Diff<Rows> {
         let pairs = self.pairs[0].changes_since(&old.pairs[0]);
-        let none = Tree::default();
+        let empty = Tree::default();
         let wide =
-            self.wide.first().unwrap_or(&none).changes_since(old.wide.first().unwrap_or(&none));
-        (Rows { pairs: pairs.0, wide: wide.0 }, Rows { pairs: pairs.1, wide: wide.1 })
+            self.wide.first().unwrap_or(&empty).changes_since(old.wide.first().unwrap_or(&empty));
+        Diff {
+            added: Rows { pairs: pairs.added, wide: wide.added },
+            removed: Rows { pairs: pairs.removed, wide: wide.removed },
+        }
     }
 
     /// The rows added and the rows removed since `old`, each in order.
     ///
-    /// It remembers changes that were long to find and are small to keep. While a weak pointer to
-    /// `old` lives, a change to it moves it, so its address stands for its rows.
-    pub fn changes_since(&self, old: &Arc<Self>) -> (Rows, Rows) {
-        let known = self.last_changes.0.get().filter(|known| known.0.as_ptr() == Arc::as_ptr(old));
-        known.map(|known| known.1.clone()).unwrap_or_else(|| {
-            let changes = self.compare(old);
-            if (16..self.len() / 32).contains(&(changes.0.len() + changes.1.len())) {
-                self.last_changes
-                    .0
-                    .get_or_init(|| Box::new((Arc::downgrade(old), changes.clone())));
-            }
-            changes
-        })
+    /// It remembers changes that took long to find and are small to keep. It knows `old` again by its
+    /// address, which is safe because `Arc::make_mut` moves a relation that a weak pointer watches.
+    pub fn changes_since(&self, old: &Arc<Self>) -> Diff<Rows> {
+        if let Some((compared_with, changes)) = self.last_changes.0.get().map(Box::as_ref)
+            && compared_with.as_ptr() == Arc::as_ptr(old)
+        {
+            return changes.clone();
+        }
+        let changes = self.compare(old);
+        if (16..self.len() / 32).contains(&(changes.added.len() + changes.removed.len())) {
+            self.last_changes.0.get_or_init(|| Box::new((Arc::downgrade(old), changes.clone())));
+        }
+        changes
     }
 
     /// The rotation that puts the most bound columns first, and how many it puts there.
@@ -218,22 +227,18 @@ impl Relation {
 
     /// The best rotation for the pattern, and the positions there that agree with its leading columns.
     fn wide_range(&self, pattern: &[Id]) -> (usize, Range<usize>) {
-        let (by, leading) =
-            Self::best_rotation(&pattern.iter().map(|&id| id != ANY).collect::<Vec<_>>());
-        (
-            by,
-            self.wide[by]
-                .cursor()
-                .with_prefix(pattern.iter().cycle().skip(by).take(leading).copied().collect()),
-        )
+        let bound: Vec<bool> = pattern.iter().map(|&id| id != ANY).collect();
+        let (by, leading) = Self::best_rotation(&bound);
+        let prefix = pattern.iter().cycle().skip(by).take(leading).copied().collect();
+        (by, self.wide[by].cursor().with_prefix(prefix))
     }
 
     /// Visits the rows that agree with `pattern` wherever it is not `ANY`.
-    pub fn matches<B>(
+    pub fn matches<E>(
         &self,
         pattern: &[Id],
-        mut visit: impl FnMut(&[Id]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
+        mut visit: impl FnMut(&[Id]) -> Result<(), E>,
+    ) -> Result<(), E> {
         match *pattern {
             [ANY, ANY] => {
                 self.pairs[0].iter().try_for_each(|&row| visit(&[first(row), second(row)]))
@@ -241,42 +246,17 @@ impl Relation {
             [s, ANY] => self.neighbours(Order::Subject, s).try_for_each(|o| visit(&[s, o])),
             [ANY, o] => self.neighbours(Order::Object, o).try_for_each(|s| visit(&[s, o])),
             [s, o] if self.pairs[0].contains(&pair(s, o)) => visit(pattern),
-            [_, _] => ControlFlow::Continue(()),
+            [_, _] => Ok(()),
             _ => {
                 let (by, range) = self.wide_range(pattern);
                 self.wide[by].cursor().slices(range).flatten().try_for_each(|row| {
                     let mut row = row.clone();
                     row.rotate_right(by);
                     let agrees = pattern.iter().zip(&row).all(|(&a, &b)| a == ANY || a == b);
-                    if agrees { visit(&row) } else { ControlFlow::Continue(()) }
+                    if agrees { visit(&row) } else { Ok(()) }
                 })
             }
         }
-    }
-}
-
-impl<K: Ord + Clone> Tree<K> {
-    /// Keeps those of the sorted `keys` whose presence here is `wanted`.
-    pub fn keep(&self, keys: &mut Vec<K>, wanted: bool) {
-        let mut cursor = self.cursor();
-        if self.is_scattered(keys.len()) {
-            let mut found = self.locate(keys).into_iter();
-            return keys.retain(|_| found.next().is_some_and(|found| found.is_present == wanted));
-        } else if keys.len() * 8 < self.len() {
-            return keys.retain(|key| cursor.contains(key) == wanted);
-        }
-        // A merge with no branch on the keys, which would be mispredicted half the time.
-        let (mut read, mut kept) = (0, 0);
-        for leaf in cursor.slices(0..self.len()) {
-            let mut at = 0;
-            while let (Some(other), Some(key)) = (leaf.get(at), keys.get(read)) {
-                let (is_passed, is_decided) = (other <= key, key <= other);
-                keys[kept] = key.clone();
-                kept += usize::from(is_decided & (is_passed == wanted));
-                (at, read) = (at + usize::from(is_passed), read + usize::from(is_decided));
-            }
-        }
-        keys.drain(kept..if wanted { keys.len() } else { read });
     }
 }
 

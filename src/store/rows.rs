@@ -2,7 +2,7 @@
 
 use super::sort::sort_unique;
 use crate::terms::Map;
-use crate::terms::id::{Id, PADDING, first, pair, second};
+use crate::terms::id::{self, Id, PADDING, first, pair, second};
 use crate::threads::Threads;
 use smallvec::SmallVec;
 
@@ -24,6 +24,12 @@ impl Fact {
             row.push(PADDING);
         }
         Self { relation, row }
+    }
+
+    /// Subject, predicate and object, if the fact is valid RDF.
+    pub fn as_triple(&self) -> Option<[Id; 3]> {
+        let (s, o) = (self.row[0], self.row[1]);
+        id::is_rdf(s, self.relation, o).then_some([s, self.relation, o])
     }
 
     pub fn triple([s, p, o]: [Id; 3]) -> Self {
@@ -115,11 +121,11 @@ impl Facts {
         }
     }
 
-    /// What `sieve` leaves of each relation's rows, once they are in order and distinct.
-    pub fn filtered(self, threads: &Threads, sieve: impl Fn(Id, &mut Rows) + Sync) -> Self {
+    /// What `filter` leaves of each relation's rows, once they are in order and distinct.
+    pub fn filtered(self, threads: &Threads, filter: impl Fn(Id, &mut Rows) + Sync) -> Self {
         let kept = threads.map(self.len(), self.into_relations(), |(relation, mut rows)| {
             rows.sort();
-            sieve(relation, &mut rows);
+            filter(relation, &mut rows);
             (relation, rows)
         });
         kept.into_iter().collect()
@@ -137,7 +143,9 @@ impl Facts {
 impl FromIterator<(Id, Rows)> for Facts {
     fn from_iter<I: IntoIterator<Item = (Id, Rows)>>(relations: I) -> Self {
         let mut facts = Self::default();
-        relations.into_iter().for_each(|(relation, rows)| facts.rows(relation).append(rows));
+        for (relation, rows) in relations {
+            facts.rows(relation).append(rows);
+        }
         facts
     }
 }
@@ -145,7 +153,9 @@ impl FromIterator<(Id, Rows)> for Facts {
 impl FromIterator<Fact> for Facts {
     fn from_iter<I: IntoIterator<Item = Fact>>(all: I) -> Self {
         let mut facts = Self::default();
-        all.into_iter().for_each(|fact| facts.push(&fact));
+        for fact in all {
+            facts.push(&fact);
+        }
         facts
     }
 }

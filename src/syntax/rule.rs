@@ -3,7 +3,7 @@
 
 use super::expression::Expr;
 use crate::store::{Fact, Row};
-use crate::terms::id::{self, Id, NONE, PADDING};
+use crate::terms::id::{self, ANY, Id, PADDING, UNBOUND};
 use smallvec::SmallVec;
 
 pub type Var = usize;
@@ -23,6 +23,17 @@ impl Arg {
         }
     }
 
+    /// Whether it is a constant, or a variable that `row` binds.
+    #[inline]
+    pub fn is_bound(self, row: &[Id]) -> bool {
+        self.var().is_none_or(|var| row[var] != UNBOUND)
+    }
+
+    /// The variable's value in `row` as a constant, or the variable itself if it has none.
+    pub fn under(var: Var, row: &[Id]) -> Self {
+        if row[var] == UNBOUND { Self::Var(var) } else { Self::Const(row[var]) }
+    }
+
     pub fn var(self) -> Option<Var> {
         match self {
             Self::Var(var) => Some(var),
@@ -37,11 +48,11 @@ impl Arg {
         }
     }
 
-    /// Binds the argument to `id` in `row`, where `NONE` is unbound, or fails if it has another value.
+    /// Binds the argument to `id` in `row`, or fails if it has another value.
     #[inline]
     pub fn unify(self, id: Id, row: &mut [Id]) -> bool {
         match self {
-            Self::Var(var) if row[var] == NONE => {
+            Self::Var(var) if row[var] == UNBOUND => {
                 row[var] = id;
                 true
             }
@@ -54,7 +65,7 @@ impl Arg {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Atom {
     pub relation: Arg,
-    /// Padded to two with the constant `NONE`.
+    /// Padded to two with the constant `PADDING`.
     pub args: SmallVec<[Arg; 2]>,
 }
 
@@ -69,15 +80,27 @@ impl Atom {
         Self { relation: Arg::Const(relation), args }
     }
 
-    /// The atom with a variable for each place of the goal that is `NONE`, numbered by the place.
+    pub fn helper_over(relation: Id, vars: &[Var]) -> Self {
+        Self::helper(relation, vars.iter().map(|&var| Arg::Var(var)))
+    }
+
+    /// The atom with a variable for each place of the goal that is `ANY`, numbered by the place.
     pub fn of_goal(goal: &Fact) -> Self {
         let mut places = [goal.relation].into_iter().chain(goal.row.iter().copied()).enumerate();
-        let arg = |(place, id)| if id == NONE { Arg::Var(place) } else { Arg::Const(id) };
+        let arg = |(place, id)| if id == ANY { Arg::Var(place) } else { Arg::Const(id) };
         Self { relation: places.next().map_or(Arg::Var(0), arg), args: places.map(arg).collect() }
     }
 
     pub fn is_helper(&self) -> bool {
         self.relation.constant().is_some_and(id::is_helper)
+    }
+
+    /// Whether facts of the relation may match it.
+    pub fn may_read(&self, relation: Id) -> bool {
+        match self.relation {
+            Arg::Const(named) => named == relation,
+            Arg::Var(_) => !id::is_helper(relation),
+        }
     }
 
     /// The relation, then the arguments.
@@ -98,11 +121,11 @@ impl Atom {
         Self { relation: map(&self.relation), args: self.args.iter().map(map).collect() }
     }
 
-    /// The atom under `row`. Unbound variables give `NONE`.
+    /// The atom under `row`. Unbound variables give `ANY`, so that it is a pattern.
     #[inline]
     pub fn fact(&self, row: &[Id]) -> Fact {
         let columns = match self.args[..] {
-            [s, o] => Row::from_buf_and_len([s.value(row), o.value(row), NONE, NONE], 2),
+            [s, o] => Row::from_buf_and_len([s.value(row), o.value(row), PADDING, PADDING], 2),
             _ => self.args.iter().map(|arg| arg.value(row)).collect(),
         };
         Fact { relation: self.relation.value(row), row: columns }
@@ -185,6 +208,11 @@ impl Body {
         }
     }
 
+    /// The atoms under `NOT`.
+    pub fn negated_atoms(&self) -> impl Iterator<Item = &Atom> + Clone {
+        self.negations().flat_map(|negation| &negation.atoms)
+    }
+
     pub fn negations(&self) -> impl Iterator<Item = &Self> + Clone {
         self.conditions.iter().filter_map(|condition| match condition {
             Condition::Not { body, .. } => Some(body),
@@ -235,13 +263,14 @@ impl Aggregate {
     }
 }
 
+/// An `AGGREGATE(…)` in a rule's body.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct AggregateAtom {
     /// All its variables are local.
     pub body: Body,
     pub groups: Vec<Var>,
     pub aggregates: Vec<Aggregate>,
-    /// The rule's variables for the groups and then for the folds.
+    /// The rule's variables for the groups and then for the aggregates.
     pub outputs: Vec<Var>,
 }
 
@@ -265,6 +294,18 @@ pub struct Origin {
     /// The body only finds out which terms are in use, and the head is true of any term. Such a
     /// rule makes nothing depend on anything when rules are stratified.
     pub is_ambient: bool,
+}
+
+impl Origin {
+    /// Whether a violation of the rule names this atom. The helpers of a rule set mean nothing to users.
+    pub fn shows(&self, atom: &Atom) -> bool {
+        !atom.is_helper() || !self.is_built_in
+    }
+
+    /// For a fact that the compiler adds to a program.
+    pub fn built_in(name: &str) -> Self {
+        Self { name: name.into(), variables: Vec::new(), is_built_in: true, is_ambient: false }
+    }
 }
 
 #[derive(Clone, Debug)]

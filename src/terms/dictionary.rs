@@ -5,12 +5,15 @@
 //! sound since a slot is only a hint: a reader checks it against its own pages, where a term of a
 //! later version is absent. A draft that is dropped uncommitted empties the slots that it filled.
 
-use super::id::{self, Id, NONE};
+use super::id::{self, Id};
 use super::vocabulary::FIXED;
 use crate::error::{Error, ErrorKind, Result};
 use std::hash::{BuildHasher, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
+
+/// What `Dictionary::find_each` gives for a key that the dictionary lacks. No term has this id.
+pub const UNKNOWN: Id = 0;
 
 const PAGE: usize = 128;
 const SHELF: usize = 128;
@@ -93,7 +96,7 @@ impl Dictionary {
         self.probe(key, hash(key.as_bytes())).ok()
     }
 
-    /// Finds keys by their hashes, and leaves `NONE` for the unknown ones. A lookup waits for memory
+    /// Finds keys by their hashes, and leaves `UNKNOWN` for the unknown ones. A lookup waits for memory
     /// four times, so a batch takes each step for all its keys in one loop, where the waits overlap.
     pub fn find_each<'k>(&self, ids: &mut [Id], key: impl Fn(usize) -> (&'k str, u32)) {
         const BATCH: usize = 32;
@@ -104,13 +107,13 @@ impl Dictionary {
             let homes = keys.iter().map(|key| self.index[home(key.1, &self.index)].load(Relaxed));
             std::hint::black_box(homes.fold(0, |all, entry| all ^ entry));
             for (id, key) in ids.iter_mut().zip(&*keys) {
-                *id = self.search(key.1, |_| true).unwrap_or(NONE);
+                *id = self.search(key.1, |_| true).unwrap_or(UNKNOWN);
             }
             let mut found = [None; BATCH];
             found.iter_mut().zip(&*ids).for_each(|(found, &id)| *found = self.key(id));
             for ((id, found), &(key, hash)) in ids.iter_mut().zip(found).zip(&*keys) {
-                if *id != NONE && found != Some(key) {
-                    *id = self.probe(key, hash).unwrap_or(NONE);
+                if *id != UNKNOWN && found != Some(key) {
+                    *id = self.probe(key, hash).unwrap_or(UNKNOWN);
                 }
             }
         }
@@ -147,9 +150,9 @@ impl Dictionary {
     pub fn first(&self, len: usize) -> Self {
         let mut first = Self::default();
         first.grow_to(len);
-        (first.len..len)
-            .filter_map(|index| self.key(id::iri(index)))
-            .for_each(|key| _ = first.intern(key));
+        for key in (first.len..len).filter_map(|index| self.key(id::iri(index))) {
+            first.intern(key);
+        }
         first
     }
 
@@ -219,7 +222,8 @@ impl Dictionary {
         self.index = index;
     }
 
-    /// No committed term lies behind one of these slots on its probe path: it would have taken it.
+    /// Empties the slots of uncommitted terms. That cuts no committed term off from its home slot: had
+    /// one of these slots been on its way, it would have taken it.
     fn vacate(&mut self) {
         for slot in self.uncommitted.take().unwrap_or_default() {
             self.index[slot as usize].store(0, Relaxed);
@@ -257,7 +261,7 @@ mod tests {
         let mut dictionary = Dictionary::default();
         let mut intern = |n| dictionary.intern_hashed(key(n).0, key(n).1);
         let expected: Vec<Id> =
-            (0..100).map(|n| if n % 3 == 0 { NONE } else { intern(n) }).collect();
+            (0..100).map(|n| if n % 3 == 0 { UNKNOWN } else { intern(n) }).collect();
         let mut found = vec![0; 100];
         dictionary.find_each(&mut found, key);
         assert_eq!(found, expected);

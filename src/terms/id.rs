@@ -16,8 +16,6 @@ pub const ANY: Id = NO_TERM;
 /// In a fact or an atom, a column that is only there because every row has at least two.
 pub const PADDING: Id = NO_TERM;
 
-pub const NONE: Id = 0;
-
 /// How many terms a dictionary can hold. The places above are for `made_up`.
 pub const CAPACITY: usize = (1 << 29) - (1 << 24);
 

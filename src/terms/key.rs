@@ -8,6 +8,12 @@
 use super::vocabulary::{LANG_STRING, XSD_STRING};
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef};
 
+/// What the key of a helper relation starts with, if a rule set or the compiler names it.
+pub const BUILT_IN_HELPER: &str = "!b";
+/// What the key of a helper relation starts with, if a user's rule names it.
+pub const USERS_HELPER: &str = "!u";
+
+/// A term taken apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parts<'a> {
     Iri(&'a str),
@@ -95,32 +101,26 @@ impl<'a> Parts<'a> {
 /// Whether `Parts::of` can take the text, as it can every key.
 pub fn is_well_formed(key: &str) -> bool {
     let is_iri = |text: &str| text.len() >= 2 && text.starts_with('<') && text.ends_with('>');
-    match key
-        .strip_prefix('=')
-        .unwrap_or(key)
-        .strip_prefix('"')
-        .and_then(|literal| literal.rsplit_once('"'))
-    {
-        Some((_, suffix)) => {
-            suffix.is_empty()
-                || suffix.starts_with('@') && !suffix.ends_with('>')
-                || suffix.strip_prefix("^^").is_some_and(is_iri)
-        }
-        None => is_iri(key) || ["_:", "!b", "!u"].iter().any(|start| key.starts_with(start)),
-    }
+    let literal = key.strip_prefix('=').unwrap_or(key).strip_prefix('"');
+    let Some((_, suffix)) = literal.and_then(|literal| literal.rsplit_once('"')) else {
+        return is_iri(key)
+            || ["_:", BUILT_IN_HELPER, USERS_HELPER].iter().any(|start| key.starts_with(start));
+    };
+    let is_tag = suffix.starts_with('@') && !suffix.ends_with('>');
+    let is_datatype = suffix.strip_prefix("^^").is_some_and(is_iri);
+    suffix.is_empty() || is_tag || is_datatype
 }
 
 /// Appends the term in N-Triples syntax.
 pub fn push_ntriples(key: &str, out: &mut String) {
     let key = key.strip_prefix('=').unwrap_or(key);
-    let Some(end) = key.starts_with('"').then(|| key.rfind('"')).flatten() else {
-        return out.push_str(key);
-    };
     let needs_escape = |byte: u8| byte < 0x20 || matches!(byte, b'"' | b'\\' | 0x7f);
-    if !key[1..end].bytes().any(needs_escape) {
-        return out.push_str(key);
+    let literal = key.strip_prefix('"').and_then(|literal| literal.rsplit_once('"'));
+    if literal.is_some_and(|(text, _)| text.bytes().any(needs_escape)) {
+        out.push_str(&Parts::of(key).to_term().to_string());
+    } else {
+        out.push_str(key);
     }
-    out.push_str(&Parts::of(key).to_term().to_string());
 }
 
 /// The term in N-Triples syntax.

@@ -8,7 +8,7 @@ mod overlay;
 mod prefixes;
 pub mod vocabulary;
 
-pub use collections::{Map, Set};
-pub use dictionary::{Dictionary, hash};
+pub use collections::{Map, Set, SharedMap};
+pub use dictionary::{Dictionary, UNKNOWN, hash};
 pub use overlay::Terms;
 pub use prefixes::Prefixes;

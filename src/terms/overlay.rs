@@ -1,10 +1,9 @@
 //! A dictionary plus the terms that one transaction or query makes up while it runs.
 
-use super::collections::Map;
+use super::collections::SharedMap;
 use super::dictionary::Dictionary;
 use super::id::{self, Id};
 use super::key::{self, Parts};
-use parking_lot::RwLock;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -13,13 +12,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 pub struct Terms {
     dictionary: Dictionary,
     /// Made on first use, which most reads never come to.
-    added: OnceLock<Box<Added>>,
+    added: OnceLock<Box<MadeUpTerms>>,
 }
 
 #[derive(Default)]
-struct Added {
+struct MadeUpTerms {
     keys: boxcar::Vec<Box<str>>,
-    ids: RwLock<Map<Box<str>, Id>>,
+    ids: SharedMap<Box<str>, Id>,
     bytes: AtomicUsize,
 }
 
@@ -28,7 +27,7 @@ impl Terms {
         Self { dictionary, added: OnceLock::new() }
     }
 
-    fn added(&self) -> &Added {
+    fn added(&self) -> &MadeUpTerms {
         self.added.get_or_init(Box::default)
     }
 
@@ -52,13 +51,13 @@ impl Terms {
     }
 
     pub fn find(&self, key: &str) -> Option<Id> {
-        self.dictionary.find(key).or_else(|| self.added.get()?.ids.read().get(key).copied())
+        self.dictionary.find(key).or_else(|| self.added.get()?.ids.get(key).map(|id| *id))
     }
 
     pub fn intern(&self, key: &str) -> Id {
         self.find(key).unwrap_or_else(|| {
             let added = self.added();
-            *added.ids.write().entry(key.into()).or_insert_with(|| {
+            *added.ids.entry(key.into()).or_insert_with(|| {
                 added.bytes.fetch_add(2 * key.len() + 64, Relaxed);
                 id::new(self.dictionary.len() + added.keys.push(key.into()), key)
             })
@@ -73,7 +72,7 @@ impl Terms {
     /// The dictionary, with the added terms moved into it. Only for the writer.
     pub fn dictionary_mut(&mut self) -> &mut Dictionary {
         if let Some(added) = self.added.get_mut().filter(|added| !added.keys.is_empty()) {
-            added.ids.get_mut().clear();
+            added.ids.clear();
             for key in std::mem::take(&mut added.keys) {
                 self.dictionary.intern(&key);
             }

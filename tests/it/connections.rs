@@ -1,5 +1,5 @@
-//! HTTP on the wire. A connection's small reads take a shortcut until its first other request, so
-//! each request is sent both ways, and must get one reply.
+//! HTTP on the wire: how requests are framed, and what a connection sees of the server's threads and
+//! of its stop.
 
 use crate::support::Server;
 use std::collections::BTreeSet;
@@ -26,12 +26,6 @@ impl Connection {
         socket.set_read_timeout(Some(Duration::from_secs(20))).expect("a timeout");
         socket.set_nodelay(true).expect("no delay");
         Self(BufReader::new(socket))
-    }
-
-    fn past_the_shortcut(server: &Server) -> Self {
-        let mut connection = Self::to(server);
-        assert!(connection.ask("GET /nowhere HTTP/1.1\r\n\r\n").status.contains("404"));
-        connection
     }
 
     fn send(&mut self, bytes: impl AsRef<[u8]>) {
@@ -84,62 +78,37 @@ fn post(media_type: &str, headers: &str, text: &str) -> String {
     )
 }
 
+/// A small read is first tried on the thread of its connection, and a long URL rules that out.
 #[test]
-fn the_shortcut_changes_no_reply() {
+fn a_read_has_the_same_reply_inline_and_on_a_blocking_thread() {
     let server = server(&[]);
     let targets = [
-        "/health",
-        "/",
-        "/console/none",
+        "/health?",
         "/triples?s=:tom",
-        "/triples?s=:tom#part",
-        "/triples?s=<urn:a>",
         "/triples?s=:tom&strategy=magic",
-        "/triples?o=%22%C3%A9%22",
-        "/triples?o='é'",
-        "/triples?o=\"a\"",
         "/triples?s=:crowd",
         "/triples?s=undeclared:tom",
-        "/triples/",
-        "http://there/triples?s=:tom",
-        "/sparql?query=ASK{<tom>+?p+?o}",
-        "/sparql?query=SELECT+(<a>+AS+?a){}",
+        "/sparql?",
+        "/sparql?query=ASK{",
         "/sparql?query=SELECT+(%3Ca%3E+AS+?a)%7B%7D",
+        // This takes longer than a read may take inline.
+        "/sparql?query=SELECT+(SUM(STRLEN(STR(?f)))+AS+?n){?a+?b+?c.?d+?e+?f}",
     ];
-    let headers = [
-        "",
-        "Host: there:1\r\n",
-        "ACCEPT: text/turtle, text/csv\r\n",
-        "Accept: image/png\r\nAccept: application/json\r\n",
-        "Accept-Encoding: gzip\r\n",
-        "Accept-Encoding: identity;q=0\r\n",
-        "Connection: Keep-Alive\r\n",
-        "Connection: close\r\n",
-        "Content-Length: 0\r\n",
-        "Content-Length: +0\r\n",
-        "Content-Length: 0\r\nContent-Length: 1\r\n",
-        "Origin: http://there\r\n",
-        "No header\r\n",
-    ];
-    let mut requests = Vec::new();
-    for headers in headers {
-        for (method, version) in [("GET", "1.1"), ("GET", "1.0"), ("HEAD", "1.1"), ("PUT", "1.1")] {
-            let request = |target| format!("{method} {target} HTTP/{version}\r\n{headers}\r\n");
-            requests.extend(targets.map(request));
-        }
-        requests.extend([QUERY, "ASK {", "DESCRIBE :tom"].map(|text| post("query", headers, text)));
-    }
-    requests.push(post("query", &"A: b\r\n".repeat(40), QUERY));
-    requests.push(post("query", "", &format!("{QUERY}{}", " ".repeat(20_000))));
+    let padding = "x".repeat(5000);
     // The first answer on demand derives more than later ones.
     server.get("/triples", &[("s", ":tom"), ("strategy", "magic")]).ok();
+    let mut connection = Connection::to(&server);
     let mut successes = 0;
-    for request in &requests {
-        let reply = Connection::to(&server).ask(request);
-        assert_eq!(reply, Connection::past_the_shortcut(&server).ask(request), "{request}");
-        successes += usize::from(reply.status.contains("200"));
+    for headers in ["", "Accept: text/turtle, text/csv\r\n", "Accept: image/png\r\n"] {
+        for target in targets {
+            let small = format!("GET {target} HTTP/1.1\r\n{headers}\r\n");
+            let long = format!("GET {target}&padding={padding} HTTP/1.1\r\n{headers}\r\n");
+            let reply = connection.ask(&small);
+            assert_eq!(reply, connection.ask(&long), "{small}");
+            successes += usize::from(reply.status.contains("200"));
+        }
     }
-    assert!(successes > requests.len() / 4, "{successes}");
+    assert_eq!(successes, 15);
 }
 
 #[test]
@@ -214,4 +183,12 @@ fn head_has_the_length_of_get_and_a_refusal_lists_the_methods() {
     assert_eq!(get.headers, head.headers);
     let refusal = connection.ask("POST /rules/mine HTTP/1.1\r\n\r\n");
     assert!(refusal.headers.contains("allow: GET,HEAD,PUT,DELETE"), "{refusal:?}");
+}
+
+#[test]
+fn head_is_compressed_when_get_is() {
+    let server = server(&[]);
+    let request = "HEAD /triples?s=:crowd HTTP/1.1\r\nAccept-Encoding: gzip\r\n\r\n";
+    let head = Connection::to(&server).ask(request);
+    assert!(head.headers.contains("content-encoding: gzip"), "{head:?}");
 }

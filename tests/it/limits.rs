@@ -104,6 +104,21 @@ fn too_many_writes_are_refused_and_reads_go_on() {
 }
 
 #[test]
+fn a_lookup_is_answered_while_all_threads_are_taken() {
+    let server = with_data(&["--max-requests", "1"]);
+    // A probe may hold the only thread just as the upload comes, so that is begun until it has it.
+    let uploads = std::cell::RefCell::new(Vec::new());
+    wait_until(|| {
+        uploads.borrow_mut().push(begin(&server, "POST /data", "Content-Length: 1000\r\n"));
+        server.get("/stats", &[]).status == 503
+    });
+    server.get("/health", &[]).ok();
+    // On a busy machine, even a lookup may outlast its slice of time.
+    wait_until(|| server.get("/triples", &[("o", "7")]).status == 200);
+    server.get("/triples", &[("o", "7"), ("strategy", "magic")]).fails(503, "--max-requests");
+}
+
+#[test]
 fn logs_can_be_json() {
     let server = Server::start(&["--log-format", "json", "--log-level", "debug"]);
     server.get("/rules/a%0Ab", &[]).fails(404, "a\\nb");

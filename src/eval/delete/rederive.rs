@@ -1,45 +1,135 @@
-//! Deletion by delete-and-rederive, with two guards against its bad cases.
+//! Deletion by delete-and-rederive (Gupta, Mumick and Subrahmanian), with two guards against its bad cases.
 //!
-//! A fact that has lost a derivation is first given the chance to prove itself from asserted facts
-//! (`survive`), so a deletion stops at a hub or a cycle that has other support. And when a deletion
-//! reaches so much that starting afresh is cheaper, it says so.
+//! A fact that has lost a derivation is a *candidate*. It is first given the chance to prove itself from
+//! asserted facts (`backward_check`), so a deletion stops at a hub or a cycle that has other support.
+//! The candidates that find no proof are *overdeleted*, which makes candidates of what followed from
+//! them. At the end, the overdeleted facts that still follow are derived again.
+//!
+//! The second guard is a limit on the candidates: past it, the deletion gives up in favour of recomputing.
 
-use super::backward_check::Survivors;
-use crate::budget::Meter;
+use super::backward_check::BackwardChecks;
 use crate::error::Result;
-use crate::eval::graphs::TransitiveClosure;
-use crate::eval::maintenance::{Maintenance, Status};
-use crate::eval::round::derive;
-use crate::store::{Facts, Order, Relation, Rows, Store, sort_unique};
+use crate::eval::maintenance::{ClauseStatus, Incremental, Maintenance, RoundInput};
+use crate::eval::round::run_round;
+use crate::store::{Facts, Rows, Store};
 use crate::terms::id::Id;
 
-/// Checking a fact costs about as much as deriving this many. Giving up at one in this many facts
-/// of the store would waste a whole recomputation, so the share is smaller still.
-const DOUBTED_SHARE: usize = 24;
+/// A deletion may check one in this many facts of the store. Checking that many costs a good part of a
+/// recomputation, which is wasted if the deletion then gives up.
+const FACTS_PER_CANDIDATE: usize = 24;
 
-/// Small deletions never give up.
-const ALWAYS_DOUBTED: usize = 200;
+/// A deletion may always check this many, so that small ones never give up.
+const FEWEST_CANDIDATES: usize = 200;
+
+#[derive(Default)]
+pub struct Deletion {
+    /// Facts that have lost a derivation.
+    pub candidates: Facts,
+    /// Facts of the store that are to go, whatever derives them.
+    pub forced: Store,
+    /// Facts to insert at the end, if they then have a derivation.
+    pub rederivable: Facts,
+}
+
+impl Deletion {
+    pub fn is_empty(&self) -> bool {
+        self.candidates.is_empty() && self.forced.is_empty() && self.rederivable.is_empty()
+    }
+}
 
 impl Maintenance<'_> {
     /// Removes what no longer follows, given that these facts of the store are no longer asserted.
-    /// Returns false, leaving the store unusable, if recomputing the closure is cheaper.
-    pub fn retract(&mut self, removed: &Store) -> Result<bool> {
-        self.waves(removed.to_facts(), Store::default(), Facts::default())
+    pub fn retract(&mut self, removed: &Store) -> Incremental {
+        self.delete_and_rederive(Deletion { candidates: removed.to_facts(), ..Deletion::default() })
     }
 
-    /// The same, where the `doubted` facts have lost a derivation, `gone` are facts of the store that
-    /// are to go whatever derives them, and those of `hopeful` that now have one are inserted.
-    pub fn delete(&mut self, doubted: Facts, gone: Store, hopeful: Facts) -> Result<bool> {
-        let doubted = doubted.filtered(self.cx.threads, |id, rows| {
-            gone.keep_absent(id, rows);
+    /// Its candidates may have repeats, and facts that are asserted or not in the store.
+    pub fn delete(&mut self, deletion: Deletion) -> Incremental {
+        let candidates = deletion.candidates.filtered(self.cx.threads, |id, rows| {
+            deletion.forced.keep_absent(id, rows);
             self.keep_derived(id, rows);
         });
-        self.waves(doubted, gone, hopeful)
+        self.delete_and_rederive(Deletion { candidates, ..deletion })
     }
 
-    /// A quick test that may say no wrongly: a relation with no inferences is mostly the asserted one itself.
-    pub fn is_all_asserted(&self, id: Id) -> bool {
-        self.store.get(id).map(std::ptr::from_ref) == self.asserted.get(id).map(std::ptr::from_ref)
+    /// Its candidates are distinct, in the store, and not asserted.
+    fn delete_and_rederive(&mut self, deletion: Deletion) -> Incremental {
+        if deletion.is_empty() {
+            return Ok(());
+        }
+        let Deletion { mut candidates, mut forced, rederivable } = deletion;
+        let threads = self.cx.threads;
+        let old = self.store.clone();
+        let most_candidates = if self.is_from_scratch {
+            usize::MAX
+        } else {
+            old.len() / FACTS_PER_CANDIDATE + FEWEST_CANDIDATES
+        };
+        let mut checks = BackwardChecks::new(most_candidates, rederivable);
+        let mut overdeleted = Store::default();
+        self.store.remove(&forced, threads);
+        loop {
+            let mut delta = Store::new(self.to_overdelete(candidates, &old, &mut checks)?, threads);
+            self.remove_from_store(&delta);
+            delta.add(&std::mem::take(&mut forced), threads);
+            if delta.is_empty() {
+                break;
+            }
+            overdeleted.add(&delta, threads);
+            candidates = self.candidates_after(&delta, &old)?;
+            self.cx.budget.check()?;
+        }
+        // Transitive predicates must be closed again before anything is inserted.
+        let mut reclosed = self.reclose(&overdeleted)?;
+        self.add_closed(&mut reclosed)?;
+        let rederived = checks.rederive(self)?;
+        drop(old);
+        self.derive_from(reclosed)?;
+        Ok(self.insert(rederived)?)
+    }
+
+    /// The facts of the store that had a derivation with one of the facts in `delta`, which `old` has.
+    fn candidates_after(&self, delta: &Store, old: &Store) -> Result<Facts> {
+        let mut triggers = self.engine.triggers(delta);
+        triggers.retain(|trigger| self.status[trigger.clause] != ClauseStatus::Off);
+        let tasks = self.tasks(
+            &triggers,
+            RoundInput { delta, with_delta: old, before: &self.store, is_deletion: true },
+        );
+        let mut candidates =
+            run_round(self.cx, &tasks, delta.len(), &|id, rows| self.keep_derived(id, rows))?;
+        // A predicate that is no longer transitive may lose any of its pairs.
+        for id in self.declared_transitive(delta) {
+            let rows = candidates.rows(id);
+            *rows = self.store.rows_of(id);
+            self.keep_derived(id, rows);
+        }
+        Ok(candidates)
+    }
+
+    /// The candidates that find no proof. For a transitive predicate, also the pairs that a path
+    /// through one of those joins, if they find none either.
+    fn to_overdelete(
+        &self,
+        candidates: Facts,
+        old: &Store,
+        checks: &mut BackwardChecks,
+    ) -> Incremental<Facts> {
+        let mut overdeleted = Facts::default();
+        let mut joined = Facts::default();
+        for (id, mut rows) in checks.unproved(self, candidates)?.into_relations() {
+            if let Some(closed) = old.get(id)
+                && self.is_transitive(id, old)
+            {
+                rows.sort();
+                joined.rows(id).pairs =
+                    self.pairs_joined_through(&rows.pairs, closed, checks.candidates_left())?;
+                self.keep_derived(id, joined.rows(id));
+            }
+            overdeleted.rows(id).append(rows);
+        }
+        overdeleted.append(checks.unproved(self, joined)?);
+        Ok(overdeleted)
     }
 
     /// Keeps the sorted rows that are in the store and not asserted.
@@ -49,125 +139,5 @@ impl Maintenance<'_> {
         }
         self.asserted.keep_absent(id, rows);
         self.store.keep_present(id, rows);
-    }
-
-    /// `doubted` has only what `keep_derived` keeps.
-    fn waves(&mut self, mut doubted: Facts, mut gone: Store, hopeful: Facts) -> Result<bool> {
-        if doubted.is_empty() && gone.is_empty() && hopeful.is_empty() {
-            return Ok(true);
-        }
-        let (old, threads) = (self.store.clone(), self.cx.threads);
-        let allowance = if self.is_from_scratch {
-            usize::MAX
-        } else {
-            old.len() / DOUBTED_SHARE + ALWAYS_DOUBTED
-        };
-        let mut survivors = Survivors::new(allowance, hopeful);
-        let mut deleted = Store::default();
-        self.store.remove(&gone, threads);
-        loop {
-            let Some(doomed) = self.doomed(doubted, &old, &mut survivors)? else {
-                return Ok(false);
-            };
-            let mut delta = Store::new(doomed, threads);
-            self.apply(&delta, false);
-            delta.add(&std::mem::take(&mut gone), threads);
-            if delta.is_empty() {
-                break;
-            }
-            deleted.add(&delta, threads);
-            let mut triggers = self.engine.triggers(&delta);
-            triggers.retain(|trigger| self.status[trigger.0] != Status::Off);
-            let tasks = self.tasks(&triggers, [&self.store, &delta, &old], true);
-            let keep = |id, rows: &mut Rows| self.keep_derived(id, rows);
-            doubted = derive(self.cx, &tasks, delta.len(), &keep)?;
-            // A predicate that is no longer transitive may lose any of its pairs.
-            for id in self.declared_transitive(&delta) {
-                let mut rows = self.store.get(id).map(Relation::rows).unwrap_or_default();
-                keep(id, &mut rows);
-                *doubted.rows(id) = rows;
-            }
-            self.cx.budget.check()?;
-        }
-        // Transitive predicates must be closed again before anything is inserted.
-        let mut reclosed = self.reclose(&deleted)?;
-        self.add_closed(&mut reclosed)?;
-        let Some(rederived) = survivors.derivable(self)? else { return Ok(false) };
-        drop(old);
-        self.rounds(reclosed, None)?;
-        self.insert(rederived).map(|()| true)
-    }
-
-    /// The doubted facts that find no proof, and for transitive predicates all pairs that a path
-    /// through one of them joins and that find none either.
-    fn doomed(
-        &self,
-        doubted: Facts,
-        old: &Store,
-        survivors: &mut Survivors,
-    ) -> Result<Option<Facts>> {
-        let Some(doomed) = survivors.unproved(self, doubted)? else { return Ok(None) };
-        let (mut all, mut joined) = (Facts::default(), Facts::default());
-        for (id, mut rows) in doomed.into_relations() {
-            if let Some(closed) =
-                old.get(id).filter(|_| self.applies(&self.engine.transitive, id, old))
-            {
-                rows.sort();
-                let closure = TransitiveClosure {
-                    closed,
-                    order: Order::Subject,
-                    only_new: false,
-                    most: survivors.allowance(),
-                };
-                let Some(mut pairs) = closure.through(&rows.pairs, &Meter::new(self.cx.budget))
-                else {
-                    return self.cx.budget.outcome().map(|()| None);
-                };
-                pairs.retain(|pair| rows.pairs.binary_search(pair).is_err());
-                joined.rows(id).pairs = pairs;
-                self.keep_derived(id, joined.rows(id));
-            }
-            all.rows(id).append(rows);
-        }
-        Ok(survivors.unproved(self, joined)?.map(|joined| {
-            all.append(joined);
-            all
-        }))
-    }
-
-    /// The deleted pairs of transitive predicates that the remaining pairs still join.
-    fn reclose(&self, deleted: &Store) -> Result<Store> {
-        let transitive = deleted
-            .relations()
-            .filter(|&(id, _)| self.applies(&self.engine.transitive, id, &self.store));
-        let reclose = |(id, lost): (Id, &Relation)| {
-            let remaining = self.store.get(id)?;
-            // Only nodes that lost a pair can lack one. Their remaining pairs are taken out and put
-            // back as new edges, from whichever end has fewer.
-            let rows_of = |order: Order| {
-                let mut cursor = remaining.by(order).cursor();
-                lost.groups(order).map(move |(node, _)| cursor.starting_with(node))
-            };
-            let order = [Order::Subject, Order::Object]
-                .into_iter()
-                .min_by_key(|&order| rows_of(order).map(|rows| rows.len()).sum::<usize>())?;
-            let edges: Vec<u64> = rows_of(order)
-                .flat_map(|rows| remaining.by(order).cursor().slices(rows).flatten().copied())
-                .collect();
-            let turned = |pairs: &[u64]| {
-                let mut pairs = pairs.iter().map(|&pair| order.turn(pair)).collect();
-                sort_unique(&mut pairs);
-                Rows::of_pairs(pairs)
-            };
-            let mut closed = remaining.clone();
-            closed.remove(&Relation::new(&turned(&edges)));
-            let closure =
-                TransitiveClosure { closed: &closed, order, only_new: true, most: usize::MAX };
-            let mut rows = turned(&closure.through(&edges, &Meter::new(self.cx.budget))?);
-            remaining.keep_absent(&mut rows);
-            Some((id, Relation::new(&rows)))
-        };
-        let reclosed = transitive.filter_map(reclose).collect();
-        self.cx.budget.outcome().map(|()| reclosed)
     }
 }

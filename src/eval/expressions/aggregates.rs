@@ -3,42 +3,46 @@
 use super::scope::Scope;
 use crate::syntax::{Aggregate, AggregateFunction};
 use crate::terms::Set;
-use crate::terms::id::{Id, NONE};
+use crate::terms::id::Id;
 use crate::terms::key::Parts;
 use crate::values::{Number, Operand, SortKey};
 
 /// One function's state for one group.
 pub struct Accumulator<'a> {
-    fold: &'a Aggregate,
+    aggregate: &'a Aggregate,
     count: usize,
-    /// `NONE` for an error. Empty where counting is enough.
+    /// The values that are not errors. Empty where counting is enough.
     values: Vec<Id>,
+    has_error: bool,
 }
 
 impl<'a> Accumulator<'a> {
-    pub fn new(fold: &'a Aggregate) -> Self {
-        Self { fold, count: 0, values: Vec::new() }
+    pub fn new(aggregate: &'a Aggregate) -> Self {
+        Self { aggregate, count: 0, values: Vec::new(), has_error: false }
     }
 
     pub fn add(&mut self, scope: &Scope<'_>) {
-        match &self.fold.expr {
+        match &self.aggregate.expr {
             None => self.count += 1,
-            Some(expr) if !self.fold.keeps_values() => {
+            Some(expr) if !self.aggregate.keeps_values() => {
                 self.count += usize::from(scope.value(expr).is_some());
             }
-            Some(expr) => self.values.push(scope.term(expr).unwrap_or(NONE)),
+            Some(expr) => match scope.term(expr) {
+                Some(id) => self.values.push(id),
+                None => self.has_error = true,
+            },
         }
     }
 
     /// The result, which except for `SAMPLE` and `GROUP_CONCAT` does not depend on the order of rows.
     pub fn finish(mut self, scope: &Scope<'_>) -> Option<Id> {
         let terms = scope.terms;
-        if self.fold.distinct {
+        if self.aggregate.distinct {
             let mut seen = Set::default();
             self.values.retain(|&id| seen.insert(id));
         }
-        let valid = || self.values.iter().copied().filter(|&id| id != NONE);
-        let all = || (!self.values.contains(&NONE)).then(|| valid().map(|id| terms.parts(id)));
+        let valid = || self.values.iter().copied();
+        let all = || (!self.has_error).then(|| valid().map(|id| terms.parts(id)));
         let sum = || {
             let mut numbers =
                 all()?.map(|term| Operand::of(term).number()).collect::<Option<Vec<_>>>()?;
@@ -48,10 +52,10 @@ impl<'a> Accumulator<'a> {
             }
             numbers.into_iter().try_fold(Number::count(0), Number::plus)
         };
-        let number = match &self.fold.function {
+        let number = match &self.aggregate.function {
             AggregateFunction::Count => Number::count(self.count + valid().count()),
             AggregateFunction::Sum => sum()?,
-            AggregateFunction::Avg if self.values.is_empty() => Number::count(0),
+            AggregateFunction::Avg if self.values.is_empty() && !self.has_error => Number::count(0),
             AggregateFunction::Avg => sum()?.over(Number::count(self.values.len()))?,
             AggregateFunction::Min => return valid().min_by_key(|&id| SortKey::of(terms.key(id))),
             AggregateFunction::Max => return valid().max_by_key(|&id| SortKey::of(terms.key(id))),

@@ -4,7 +4,7 @@ use crate::budget::Budget;
 use crate::eval::context::Context;
 use crate::syntax::{Expr, Op};
 use crate::terms::Terms;
-use crate::terms::id::{self, Id, NONE};
+use crate::terms::id::{self, Id, UNBOUND};
 use crate::terms::key::Parts;
 use crate::terms::vocabulary::xsd_literal;
 use crate::values::{Meaning, Number, Operand};
@@ -51,7 +51,7 @@ impl<'a> Scope<'a> {
         if let Expr::Call(Op::NotEqual, operands) = expr
             && let [Expr::Arg(a), Expr::Arg(b)] = operands[..]
             && let [a, b] = [a, b].map(|arg| arg.value(self.row))
-            && [a, b].iter().all(|&id| id != NONE && id::is_iri(id))
+            && [a, b].iter().all(|&id| id != UNBOUND && id::is_iri(id))
         {
             return a != b;
         }
@@ -98,7 +98,9 @@ impl<'a> Scope<'a> {
     #[inline]
     pub fn value(&self, expr: &Expr) -> Option<Value> {
         match expr {
-            Expr::Arg(arg) => Some(arg.value(self.row)).filter(|&id| id != NONE).map(Value::Term),
+            Expr::Arg(arg) => {
+                Some(arg.value(self.row)).filter(|&id| id != UNBOUND).map(Value::Term)
+            }
             Expr::Call(op, operands) => self.call(op, operands),
         }
     }

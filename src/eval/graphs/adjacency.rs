@@ -13,6 +13,7 @@ pub struct Adjacency<'a> {
     /// Where each node's successors are in `targets`, once they are loaded.
     spans: Vec<Option<Range<usize>>>,
     pub targets: Vec<u32>,
+    /// A node is marked if it has the current stamp, so unmarking all costs nothing.
     stamps: Vec<u32>,
     stamp: u32,
 }
@@ -38,6 +39,11 @@ impl<'a> Adjacency<'a> {
             self.stamps.push(0);
             self.ids.len() as u32 - 1
         })
+    }
+
+    #[inline]
+    pub fn id(&self, node: u32) -> Id {
+        self.ids[node as usize]
     }
 
     /// The places in `targets` of the node's successors.
@@ -101,7 +107,9 @@ impl<'a> Adjacency<'a> {
     /// Marks the node, and returns whether it was unmarked.
     #[inline]
     pub fn mark(&mut self, node: u32) -> bool {
-        std::mem::replace(&mut self.stamps[node as usize], self.stamp) != self.stamp
+        let was_unmarked = !self.is_marked(node);
+        self.stamps[node as usize] = self.stamp;
+        was_unmarked
     }
 
     #[inline]

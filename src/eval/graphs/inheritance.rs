@@ -5,8 +5,8 @@
 //! Skipping such a `y` makes a clique of n cost n per `k`, where a join costs n².
 
 use super::adjacency::Adjacency;
-use crate::budget::Meter;
-use crate::compile::Inherit;
+use crate::budget::{Flow, Meter};
+use crate::compile::InheritanceShape;
 use crate::eval::derived::Derived;
 use crate::store::{Order, Relation, Store, Tree, sort_unique};
 use crate::terms::Set;
@@ -30,75 +30,79 @@ impl<'a> Inheritance<'a> {
     /// The work that `delta` causes, where `store` has it already. `skipped` is a relation that
     /// other rules take care of.
     pub fn all(
-        shape: &Inherit,
+        shape: &InheritanceShape,
         delta: &Store,
         store: &'a Store,
         skipped: Option<Id>,
         is_deletion: bool,
     ) -> Vec<Self> {
-        let Some(edges) = store.get(shape.edges).map(|edges| edges.by(shape.from)) else {
-            return Vec::new();
-        };
-        let sources: Set<Id> = delta
-            .get(shape.edges)
-            .iter()
-            .flat_map(|new| new.groups(shape.from))
-            .map(|group| group.0)
-            .collect();
+        let Some(edges) = store.get(shape.edges) else { return Vec::new() };
+        let new_edges = delta.get(shape.edges);
+        let sources: Set<Id> = new_edges.iter().flat_map(|new| new.keys(shape.from)).collect();
+        // New edges may extend old facts of any relation.
         let touched = if sources.is_empty() { delta } else { store };
         let relations: Vec<(Id, &Relation)> = match shape.relation {
             Some(id) => touched.get(id).map(|relation| (id, relation)).into_iter().collect(),
             None => touched.partitions().collect(),
         };
-        let spread = |(id, relation): (Id, &Relation)| {
+        let mut work = Vec::new();
+        for (id, relation) in relations {
+            if Some(id) == skipped {
+                continue;
+            }
             let mut seeds = delta.get(id).map(|new| new.by(shape.kept).clone()).unwrap_or_default();
             if !sources.is_empty() && seeds.len() < relation.len() {
                 seeds.add(&Tree::new(&ending_in(relation, shape.kept, &sources)));
             }
-            (!seeds.is_empty()).then_some(Self {
-                relation: id,
-                kept: shape.kept,
-                seeds,
-                edges,
-                skips_seeds: !is_deletion || sources.is_empty(),
-            })
-        };
-        relations.into_iter().filter(|(id, _)| Some(*id) != skipped).filter_map(spread).collect()
-    }
-
-    pub fn run(&self, meter: &Meter<'_>, sink: &mut Derived<'_>) -> bool {
-        let mut graph = Adjacency::new(self.edges);
-        let rows = 0..self.seeds.len();
-        if meter.splits(rows.len()) {
-            meter.share(rows, |block| self.block(block, &mut graph, meter, sink))
-        } else {
-            self.block(rows, &mut graph, meter, sink)
+            if !seeds.is_empty() {
+                let skips_seeds = !is_deletion || sources.is_empty();
+                work.push(Self {
+                    relation: id,
+                    kept: shape.kept,
+                    seeds,
+                    edges: edges.by(shape.from),
+                    skips_seeds,
+                });
+            }
         }
+        work
     }
 
-    fn block(
+    pub fn run(&self, meter: &Meter<'_>, derived: &mut Derived<'_>) -> Flow {
+        let mut graph = Adjacency::new(self.edges);
+        meter.share_if_long(0..self.seeds.len(), |block| {
+            self.run_block(block, &mut graph, meter, derived)
+        })
+    }
+
+    fn run_block(
         &self,
         rows: Range<usize>,
         graph: &mut Adjacency<'_>,
         meter: &Meter<'_>,
-        sink: &mut Derived<'_>,
-    ) -> bool {
+        derived: &mut Derived<'_>,
+    ) -> Flow {
         let seeds = self.seeds.keys_at(rows);
-        let (mut last, mut reach) = (&[][..], Reach::default());
-        seeds.chunk_by(|a, b| first(*a) == first(*b)).all(|own| {
-            // Neighbours are often alike, as members of the same classes are.
-            let ends = |seeds| <[u64]>::iter(seeds).map(|&seed| second(seed));
-            if !ends(own).eq(ends(std::mem::replace(&mut last, own))) {
+        let mut reach = Reach::default();
+        let mut previous: &[u64] = &[];
+        for own in seeds.chunk_by(|a, b| first(*a) == first(*b)) {
+            // One `k` often has the same seeds as the one before, as members of the same classes do.
+            if !ends(own).eq(ends(previous)) {
                 reach.find(ends(own), self.skips_seeds, graph);
             }
-            let row = |id| self.kept.turn(pair(first(own[0]), id));
-            meter.spend(own.len() + reach.nodes.len())
-                && reach
-                    .nodes
-                    .iter()
-                    .all(|&node| sink.push(self.relation, row(graph.ids[node as usize])))
-        })
+            previous = own;
+            meter.spend(own.len() + reach.nodes.len())?;
+            let kept = first(own[0]);
+            for &node in &reach.nodes {
+                derived.push(self.relation, self.kept.turn(pair(kept, graph.id(node))))?;
+            }
+        }
+        Ok(())
     }
+}
+
+fn ends(pairs: &[u64]) -> impl Iterator<Item = Id> {
+    pairs.iter().copied().map(second)
 }
 
 /// What the edges lead to from some nodes.
@@ -121,7 +125,7 @@ impl Reach {
             let node = graph.number(id);
             self.starts.push((node, graph.successors(node).len()));
         }
-        self.starts.sort_unstable_by_key(|start| Reverse(start.1));
+        self.starts.sort_unstable_by_key(|&(_, successors)| Reverse(successors));
         graph.unmark_all();
         self.nodes.clear();
         for &(node, _) in &self.starts {
@@ -131,7 +135,9 @@ impl Reach {
         }
         if skips_starts {
             graph.unmark_all();
-            self.starts.iter().for_each(|start| _ = graph.mark(start.0));
+            for &(node, _) in &self.starts {
+                graph.mark(node);
+            }
             self.nodes.retain(|&node| !graph.is_marked(node));
         }
     }

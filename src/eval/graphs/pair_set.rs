@@ -7,26 +7,27 @@ use crate::terms::id::{Id, first, pair, second};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
-/// Up to this many partners are checked against the marks, which spares the hash table.
+/// Up to this many right nodes are checked against the marks, which spares the hash table.
 const FEW: usize = 16;
 
 #[derive(Default)]
-pub struct Partners {
+pub struct PairSet {
     /// By left node.
-    lists: Vec<PartnerList>,
+    lists: Vec<RightNodes>,
     /// For a left node and a block of 64 right nodes, a bit for each. Siblings have adjacent numbers.
     seen: Map<u64, u64>,
-    /// Has the left nodes with partners that are not taken yet.
+    /// Has the left nodes with right nodes that are not taken yet.
     queue: VecDeque<u32>,
 }
 
 #[derive(Default)]
-struct PartnerList {
+struct RightNodes {
     /// The seeds come first.
     nodes: SmallVec<[u32; 10]>,
     seeds: u32,
+    /// How many of the nodes `take` has handed out.
     taken: u32,
-    /// How many `seen` has.
+    /// How many of the nodes are in `seen`.
     hashed: u32,
     is_queued: bool,
 }
@@ -47,7 +48,7 @@ impl Marked {
     }
 }
 
-impl Partners {
+impl PairSet {
     /// Seeds are distinct, and come before all other pairs.
     pub fn seed(&mut self, left: u32, right: u32) {
         let list = self.enqueue(left);
@@ -57,16 +58,22 @@ impl Partners {
 
     /// Replaces the queue by one that has at least its nodes.
     pub fn reorder(&mut self, order: impl FnOnce(VecDeque<u32>) -> Vec<u32>) {
-        self.lists.iter_mut().for_each(|list| list.is_queued = false);
-        order(std::mem::take(&mut self.queue)).into_iter().for_each(|left| _ = self.enqueue(left));
+        for list in &mut self.lists {
+            list.is_queued = false;
+        }
+        for left in order(std::mem::take(&mut self.queue)) {
+            self.enqueue(left);
+        }
     }
 
-    /// The next left node, with the partners that it has gained since its last turn.
+    /// The next left node, with the right nodes that it has gained since its last turn.
     pub fn take(&mut self) -> Option<(u32, &[u32])> {
         let left = self.queue.pop_front()?;
-        let PartnerList { nodes, taken, is_queued, .. } = &mut self.lists[left as usize];
+        let RightNodes { nodes, taken, is_queued, .. } = &mut self.lists[left as usize];
         *is_queued = false;
-        Some((left, &nodes[std::mem::replace(taken, nodes.len() as u32) as usize..]))
+        let first_new = *taken as usize;
+        *taken = nodes.len() as u32;
+        Some((left, &nodes[first_new..]))
     }
 
     /// Pairs `left` with the marked nodes, and returns how many were new to it. `is_old` tells pairs
@@ -79,21 +86,28 @@ impl Partners {
         mut is_old: Option<impl FnMut(u32) -> bool>,
     ) -> usize {
         self.grow(left);
-        let (PartnerList { nodes, hashed, .. }, seen) =
+        let (RightNodes { nodes, hashed, .. }, seen) =
             (&mut self.lists[left as usize], &mut self.seen);
         let before = nodes.len();
         if is_old.is_none() && before <= FEW && !nodes.iter().any(|&node| graph.is_marked(node)) {
             nodes.extend_from_slice(&marked.nodes);
         } else {
-            let mut see = |(block, bits): (u32, u64)| {
+            // Notes the bits as seen, and returns those that were not.
+            let mut see = |block: u32, bits: u64| {
                 let seen = seen.entry(pair(left, block)).or_default();
-                ones(block, bits & !std::mem::replace(seen, *seen | bits))
+                let unseen = bits & !*seen;
+                *seen |= bits;
+                unseen
             };
-            blocks(&nodes[*hashed as usize..]).for_each(|block| drop(see(block)));
+            for (block, bits) in blocks(&nodes[*hashed as usize..]) {
+                see(block, bits);
+            }
             if marked.blocks.is_empty() {
                 marked.blocks.extend(blocks(&marked.nodes));
             }
-            for node in marked.blocks.iter().flat_map(|&block| see(block)) {
+            for node in
+                marked.blocks.iter().flat_map(|&(block, bits)| ones(block, see(block, bits)))
+            {
                 if !is_old.as_mut().is_some_and(|is_old| is_old(node)) {
                     nodes.push(node);
                 }
@@ -108,19 +122,22 @@ impl Partners {
     }
 
     /// All but the seeds, as ids and in order. Ranking the nodes once is cheaper than sorting the pairs.
-    pub fn into_rows(self, [left, right]: [&[Id]; 2], count: usize) -> Vec<u64> {
+    pub fn into_rows(self, left: &[Id], right: &[Id], count: usize) -> Vec<u64> {
         let by_id = |ids: &[Id]| {
             let mut nodes = ids.iter().zip(0..).map(|(&id, node)| pair(id, node)).collect();
             sort_unique(&mut nodes);
             nodes
         };
         let (rights, mut ranks) = (by_id(right), vec![0; right.len()]);
-        rights.iter().zip(0..).for_each(|(&node, rank)| ranks[second(node) as usize] = rank);
+        for (rank, &node) in rights.iter().enumerate() {
+            ranks[second(node) as usize] = rank;
+        }
         let lefts = if std::ptr::eq(left, right) { &rights } else { &by_id(left) };
         let (mut rows, mut set) = (Vec::with_capacity(count), vec![0; right.len().div_ceil(64)]);
         for &node in lefts {
             let Some(list) = self.lists.get(second(node) as usize) else { continue };
             let (found, start) = (&list.nodes[list.seeds as usize..], rows.len());
+            // A few nodes are sorted, and many are put in order through a set of bits.
             if found.len() < set.len() {
                 rows.extend(found.iter().map(|&y| pair(first(node), right[y as usize])));
                 rows[start..].sort_unstable();
@@ -140,14 +157,15 @@ impl Partners {
 
     fn grow(&mut self, left: u32) {
         if self.lists.len() <= left as usize {
-            self.lists.resize_with(left as usize + 1, PartnerList::default);
+            self.lists.resize_with(left as usize + 1, RightNodes::default);
         }
     }
 
-    fn enqueue(&mut self, left: u32) -> &mut PartnerList {
+    fn enqueue(&mut self, left: u32) -> &mut RightNodes {
         self.grow(left);
         let list = &mut self.lists[left as usize];
-        if !std::mem::replace(&mut list.is_queued, true) {
+        if !list.is_queued {
+            list.is_queued = true;
             self.queue.push_back(left);
         }
         list
@@ -163,7 +181,10 @@ fn blocks(nodes: &[u32]) -> impl Iterator<Item = (u32, u64)> {
 /// The numbers that a block's bits stand for.
 fn ones(block: u32, mut bits: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
-        let bit = (bits != 0).then(|| bits.trailing_zeros())?;
+        if bits == 0 {
+            return None;
+        }
+        let bit = bits.trailing_zeros();
         bits &= bits - 1;
         Some(block * 64 + bit)
     })

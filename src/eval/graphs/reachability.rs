@@ -4,8 +4,8 @@
 //! A search drops a repeat with one look at an array, and goes to the end of every path at once.
 
 use super::adjacency::Adjacency;
-use crate::budget::Meter;
-use crate::compile::Linear;
+use crate::budget::{Flow, Meter};
+use crate::compile::LinearShape;
 use crate::eval::derived::Derived;
 use crate::eval::view::Tautologies;
 use crate::store::{Order, Store, Tree};
@@ -22,15 +22,20 @@ pub struct Reachability<'a> {
 }
 
 impl<'a> Reachability<'a> {
-    /// `store` has `delta` already. `None` if the rule must be kept from seeing some facts.
+    /// `store` has `delta` already. `None` if one of the relations is empty, or has facts that the
+    /// rule must not see: then a join does the work.
     pub fn new(
-        shape: &Linear,
+        shape: &LinearShape,
         delta: &'a Store,
         store: &'a Store,
         tautologies: &Tautologies,
     ) -> Option<Self> {
-        let (path, relation) = (&shape.path, shape.path.relation?);
-        (!tautologies.may_have(relation) && !tautologies.may_have(path.edges)).then_some(Self {
+        let path = &shape.path;
+        let relation = path.relation?;
+        if tautologies.may_have(relation) || tautologies.may_have(path.edges) {
+            return None;
+        }
+        Some(Self {
             relation,
             kept: path.kept,
             seeds: delta.get(relation)?.by(path.kept),
@@ -39,62 +44,63 @@ impl<'a> Reachability<'a> {
         })
     }
 
-    pub fn run(&self, meter: &Meter<'_>, sink: &mut Derived<'_>) -> bool {
-        let (mut graph, rows) = (Adjacency::new(self.edges), 0..self.seeds.len());
-        if meter.splits(rows.len()) {
-            meter.share(rows, |block| self.block(block, &mut graph, meter, sink))
-        } else {
-            self.block(rows, &mut graph, meter, sink)
-        }
+    pub fn run(&self, meter: &Meter<'_>, derived: &mut Derived<'_>) -> Flow {
+        let mut graph = Adjacency::new(self.edges);
+        meter.share_if_long(0..self.seeds.len(), |block| {
+            self.run_block(block, &mut graph, meter, derived)
+        })
     }
 
     /// Searches for each `k` whose first seed is in `rows`.
-    fn block(
+    fn run_block(
         &self,
         mut rows: Range<usize>,
         graph: &mut Adjacency<'_>,
         meter: &Meter<'_>,
-        sink: &mut Derived<'_>,
-    ) -> bool {
-        let (mut seeds, mut known) = (self.seeds.cursor(), self.known.cursor());
-        let (mut pending, mut reached): (Vec<u32>, Vec<Id>) = Default::default();
-        // Value nodes stand in for literals only among the built-in rules.
-        let is_term = |id: Id| id::is_helper(self.relation) || !id::is_internal(id);
+        derived: &mut Derived<'_>,
+    ) -> Flow {
+        let mut seeds = self.seeds.cursor();
+        let mut known = self.known.cursor();
+        let (mut pending, mut reached) = (Vec::new(), Vec::new());
         while !rows.is_empty() {
             let kept = first(seeds.slice(&rows)[0]);
             let own = seeds.starting_with(kept);
-            if std::mem::replace(&mut rows.start, own.end) > own.start || !is_term(kept) {
+            let began_in_earlier_block = own.start < rows.start;
+            rows.start = own.end;
+            if began_in_earlier_block || !self.is_visible(kept) {
                 continue;
             }
             let has_old = known.starting_with(kept).len() > own.len();
             graph.unmark_all();
-            for end in
-                seeds.slices(own).flatten().map(|&seed| second(seed)).filter(|&end| is_term(end))
-            {
-                pending.push(graph.number(end));
-                graph.mark(pending[pending.len() - 1]);
+            for &seed in seeds.slices(own).flatten() {
+                if self.is_visible(second(seed)) {
+                    let node = graph.number(second(seed));
+                    graph.mark(node);
+                    pending.push(node);
+                }
             }
             while let Some(node) = pending.pop() {
-                let start = pending.len();
-                if !meter.spend(1 + graph.mark_successors(node, &mut pending) / 8) {
-                    return false;
-                }
-                for place in (start..pending.len()).rev() {
-                    match graph.ids[pending[place] as usize] {
-                        end if is_term(end) && !(has_old && known.contains(&pair(kept, end))) => {
-                            reached.push(end)
-                        }
-                        _ => _ = pending.swap_remove(place),
+                let first_new = pending.len();
+                let successors = graph.mark_successors(node, &mut pending);
+                meter.spend(1 + successors / 8)?;
+                for place in (first_new..pending.len()).rev() {
+                    let end = graph.id(pending[place]);
+                    if !self.is_visible(end) || (has_old && known.contains(&pair(kept, end))) {
+                        pending.swap_remove(place);
+                    } else {
+                        reached.push(end);
                     }
                 }
             }
-            if !reached
-                .drain(..)
-                .all(|end| sink.push(self.relation, self.kept.turn(pair(kept, end))))
-            {
-                return false;
+            for end in reached.drain(..) {
+                derived.push(self.relation, self.kept.turn(pair(kept, end)))?;
             }
         }
-        true
+        Ok(())
+    }
+
+    /// Value nodes stand in for literals only among the built-in rules.
+    fn is_visible(&self, id: Id) -> bool {
+        id::is_helper(self.relation) || !id::is_internal(id)
     }
 }

@@ -7,8 +7,8 @@
 //! of the result however many paths lead to each pair.
 
 use super::adjacency::Adjacency;
-use crate::budget::Meter;
-use crate::compile::components;
+use crate::budget::{Flow, Meter, Stop};
+use crate::compile::{Components, components};
 use crate::store::{Order, Relation, sort_unique};
 use crate::terms::id::{Id, first, pair, second};
 use std::cmp::Reverse;
@@ -22,64 +22,38 @@ struct Edge {
 
 pub struct TransitiveClosure<'a> {
     pub closed: &'a Relation,
-    /// The tree of `closed` that edges, and the pairs returned, are turned like.
+    /// The edges that go in, and the pairs that come out, are packed as in this tree of `closed`.
     pub order: Order,
     /// Leaves out the pairs that `closed` has.
     pub only_new: bool,
-    /// Gives up beyond this many pairs.
+    /// With more pairs than this, it stops with `Stop::OverAllowance`.
     pub most: usize,
 }
 
 impl TransitiveClosure<'_> {
-    /// The pairs joined by a path that uses one of the sorted `edges`, in order. `None` if there
-    /// are too many, or the meter stops the work.
-    pub fn through(&self, edges: &[u64], meter: &Meter<'_>) -> Option<Vec<u64>> {
+    /// The pairs joined by a path that uses one of the sorted `edges`, in order.
+    pub fn through(&self, edges: &[u64], meter: &Meter<'_>) -> Flow<Vec<u64>> {
         let mut graph = Adjacency::new(self.closed.by(self.order));
         let out = self.connect(edges, &mut graph);
-        let (groups, group_of) =
+        let components =
             components(out.len(), |node, n| out[node as usize].get(n).map(|edge| edge.target));
-        let mut gains: Vec<Vec<u32>> = Vec::with_capacity(groups.len());
-        let mut merged_into = vec![usize::MAX; out.len()];
+        let mut gains = Gains {
+            graph,
+            out: &out,
+            components: &components,
+            of_component: Vec::with_capacity(components.members.len()),
+            covered_for: vec![usize::MAX; out.len()],
+        };
         let mut total = 0;
-        for (number, group) in groups.iter().enumerate() {
-            let mut edges: Vec<Edge> =
-                group.iter().flat_map(|&node| &out[node as usize]).copied().collect();
-            // The component's own nodes come last: they have no gain yet to vouch for what they mark.
-            edges.sort_unstable_by_key(|edge| {
-                let group = group_of[edge.target as usize] as usize;
-                (group == number, Reverse(group))
-            });
-            let mut gain = Vec::new();
-            graph.unmark_all();
-            for &Edge { target, is_new } in &edges {
-                if graph.is_marked(target) || !is_new && merged_into[target as usize] == number {
-                    continue;
-                }
-                let mut old = 0..0;
-                if is_new {
-                    graph.mark(target);
-                    gain.push(target);
-                    old = graph.successors(target);
-                } else {
-                    // The target is not itself gained, but its gain holds that of all it leads to.
-                    out[target as usize]
-                        .iter()
-                        .for_each(|edge| merged_into[edge.target as usize] = number);
-                }
-                let below =
-                    gains.get(group_of[target as usize] as usize).map_or(&[][..], Vec::as_slice);
-                meter.spend(1 + old.len() + below.len()).then_some(())?;
-                for place in old {
-                    let node = graph.targets[place];
-                    gain.extend(graph.mark(node).then_some(node));
-                }
-                gain.extend(below.iter().filter(|&&node| graph.mark(node)));
-            }
+        for number in 0..components.members.len() {
+            let gain = gains.find(number, meter)?;
             total += gain.len();
-            (total <= self.most.saturating_add(self.closed.len())).then_some(())?;
-            gains.push(gain);
+            if total > self.most.saturating_add(self.closed.len()) {
+                return Err(Stop::OverAllowance);
+            }
+            gains.of_component.push(gain);
         }
-        self.pairs(&graph.ids, &groups, gains, meter)
+        self.pairs(gains, meter)
     }
 
     /// The edges of each node that has a gain, and an empty list for the other targets.
@@ -87,10 +61,10 @@ impl TransitiveClosure<'_> {
         let mut out: Vec<Vec<Edge>> = Vec::new();
         for run in edges.chunk_by(|a, b| first(*a) == first(*b)) {
             let source = graph.number(first(run[0]));
-            let new = run
+            let new: Vec<Edge> = run
                 .iter()
                 .map(|&edge| Edge { target: graph.number(second(edge)), is_new: true })
-                .collect::<Vec<_>>();
+                .collect();
             out.resize_with(graph.ids.len(), Vec::new);
             out[source as usize].extend(new);
             for ancestor in self.closed.neighbours(self.order.other(), first(run[0])) {
@@ -102,39 +76,98 @@ impl TransitiveClosure<'_> {
         out
     }
 
-    fn pairs(
-        &self,
-        ids: &[Id],
-        groups: &[Vec<u32>],
-        gains: Vec<Vec<u32>>,
-        meter: &Meter<'_>,
-    ) -> Option<Vec<u64>> {
+    /// Pairs each node with the gain of its component.
+    fn pairs(&self, gains: Gains<'_>, meter: &Meter<'_>) -> Flow<Vec<u64>> {
+        let Gains { graph, components, of_component, .. } = gains;
         let mut pairs = Vec::new();
         let mut known = self.closed.by(self.order).cursor();
-        for (group, gain) in groups.iter().zip(gains) {
-            let mut gain: Vec<Id> = gain.into_iter().map(|node| ids[node as usize]).collect();
+        for (members, gain) in components.members.iter().zip(of_component) {
+            let mut gain: Vec<Id> = gain.into_iter().map(|node| graph.id(node)).collect();
             if self.only_new && !self.closed.is_empty() {
                 gain.sort_unstable();
             }
-            let mut fresh: Vec<Id> = Vec::new();
+            let mut targets: Vec<Id> = Vec::new();
             let mut previous = None;
-            for node in group.iter().map(|&node| ids[node as usize]) {
-                // Extensions on an old cycle know the same already, so a clique is filtered once.
-                let mutual = |other| {
+            for node in members.iter().map(|&node| graph.id(node)) {
+                // Nodes on an old cycle have the same pairs already, so a clique is filtered only once.
+                let shares_old_cycle = previous.is_some_and(|other| {
                     known.contains(&pair(node, other)) && known.contains(&pair(other, node))
-                };
-                if !previous.replace(node).is_some_and(mutual) {
-                    fresh.clone_from(&gain);
+                });
+                previous = Some(node);
+                if !shares_old_cycle {
+                    targets.clone_from(&gain);
                     if self.only_new && !known.starting_with(node).is_empty() {
-                        fresh.retain(|&target| !known.contains(&pair(node, target)));
+                        targets.retain(|&target| !known.contains(&pair(node, target)));
                     }
                 }
-                (pairs.len() + fresh.len() <= self.most && meter.spend(fresh.len()))
-                    .then_some(())?;
-                pairs.extend(fresh.iter().map(|&target| pair(node, target)));
+                if pairs.len() + targets.len() > self.most {
+                    return Err(Stop::OverAllowance);
+                }
+                meter.spend(targets.len())?;
+                pairs.extend(targets.iter().map(|&target| pair(node, target)));
             }
         }
         sort_unique(&mut pairs);
-        Some(pairs)
+        Ok(pairs)
+    }
+}
+
+struct Gains<'a> {
+    /// The old pairs. Its marks are the gain that is being built.
+    graph: Adjacency<'a>,
+    out: &'a [Vec<Edge>],
+    components: &'a Components,
+    /// The gains that are finished.
+    of_component: Vec<Vec<u32>>,
+    /// For each node, the last component whose gain is known to hold the node's own.
+    covered_for: Vec<usize>,
+}
+
+impl Gains<'_> {
+    /// The gain of a component, given those of all that it reaches.
+    fn find(&mut self, number: usize, meter: &Meter<'_>) -> Flow<Vec<u32>> {
+        let members = &self.components.members[number];
+        let mut edges: Vec<Edge> =
+            members.iter().flat_map(|&node| &self.out[node as usize]).copied().collect();
+        // The component's own nodes come last: they have no gain yet to vouch for what they mark.
+        edges.sort_unstable_by_key(|edge| {
+            let component = self.components.of(edge.target);
+            (component == number, Reverse(component))
+        });
+        let graph = &mut self.graph;
+        let mut gain = Vec::new();
+        graph.unmark_all();
+        for Edge { target, is_new } in edges {
+            let is_covered = !is_new && self.covered_for[target as usize] == number;
+            if graph.is_marked(target) || is_covered {
+                continue;
+            }
+            let mut old_successors = 0..0;
+            if is_new {
+                graph.mark(target);
+                gain.push(target);
+                old_successors = graph.successors(target);
+            } else {
+                // The target is not itself gained, but its gain holds that of all it leads to.
+                for edge in &self.out[target as usize] {
+                    self.covered_for[edge.target as usize] = number;
+                }
+            }
+            let below =
+                self.of_component.get(self.components.of(target)).map_or(&[][..], Vec::as_slice);
+            meter.spend(1 + old_successors.len() + below.len())?;
+            for place in old_successors {
+                let node = graph.targets[place];
+                if graph.mark(node) {
+                    gain.push(node);
+                }
+            }
+            for &node in below {
+                if graph.mark(node) {
+                    gain.push(node);
+                }
+            }
+        }
+        Ok(gain)
     }
 }

@@ -2,6 +2,8 @@
 
 mod nested_loops;
 mod plan;
+mod sources;
 
-pub use nested_loops::{Join, Sources, Supplier, Visitor};
+pub use nested_loops::{Join, Visitor};
 pub use plan::Plan;
+pub use sources::{Sources, Supplier};

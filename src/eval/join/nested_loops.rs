@@ -1,60 +1,24 @@
 //! Runs a plan: nested loops over the trees, choosing each next step by its count of rows.
 
 use super::plan::{Check, Column, Plan, PlanState, PlanStep, Scan};
-use crate::budget::Meter;
+use super::sources::Sources;
+use crate::budget::{Flow, Meter, Stop, found};
 use crate::eval::expressions::{Host, Scope};
-use crate::eval::view::View;
-use crate::store::{Cursor, Order, Relation, Row, Store};
-use crate::syntax::Body;
+use crate::store::{Cursor, Order, Relation, Row};
+use crate::syntax::Var;
 use crate::terms::Terms;
-use crate::terms::id::{self, Id, NONE, first, pair, second};
+use crate::terms::id::{self, Id, first, pair, second};
 use smallvec::SmallVec;
-use std::cmp::Ordering;
 use std::ops::Range;
 
-/// Where each atom reads.
-#[derive(Clone, Copy)]
-pub struct Sources<'a> {
-    /// For the atoms before the plan's seed.
-    pub before: &'a Store,
-    pub seed: &'a Store,
-    /// For the atoms after the seed, and for all if there is none.
-    pub after: &'a Store,
-    pub negated: &'a Store,
-    /// If present, triples that it does not show are skipped.
-    pub view: Option<View<'a>>,
-}
-
-impl<'a> Sources<'a> {
-    pub fn of(store: &'a Store) -> Self {
-        Self { before: store, seed: store, after: store, negated: store, view: None }
-    }
-
-    #[inline]
-    pub fn of_atom(&self, atom: usize, seed: Option<usize>) -> &'a Store {
-        match seed.map(|seed| atom.cmp(&seed)) {
-            Some(Ordering::Less) => self.before,
-            Some(Ordering::Equal) => self.seed,
-            _ => self.after,
-        }
-    }
-}
-
-/// Facts that are not at hand, but derived or fetched when a join needs them.
-pub trait Supplier {
-    /// A store in which the body has all its matches that agree with `row`. `None` if the budget
-    /// has a failure.
-    fn supply(&self, body: &Body, row: &[Id]) -> Option<Store>;
-}
-
+/// Takes the matches of a join.
 pub trait Visitor {
-    /// Takes a match, and returns whether to go on.
-    fn visit(&mut self, row: &[Id]) -> bool;
+    fn visit(&mut self, row: &[Id]) -> Flow;
 }
 
-impl<F: FnMut(&[Id]) -> bool> Visitor for F {
+impl<F: FnMut(&[Id]) -> Flow> Visitor for F {
     #[inline]
-    fn visit(&mut self, row: &[Id]) -> bool {
+    fn visit(&mut self, row: &[Id]) -> Flow {
         self(row)
     }
 }
@@ -72,58 +36,62 @@ impl<'a> Join<'a> {
         Self { sources, terms, meter, host: None }
     }
 
-    /// Visits the matches that extend `row`, and leaves stale values in its other variables. Returns
-    /// false if the visitor or the meter stopped it.
-    pub fn run(&self, plan: &Plan, row: &mut [Id], visitor: &mut impl Visitor) -> bool {
-        let slots = SmallVec::from_elem(AtomCursor::default(), plan.body.atoms.len());
-        NestedLoops { join: self, plan, row, slots, visitor }.enter(plan.root()) != Matching::Stop
+    /// Visits the matches that extend `row`, and leaves stale values in its other variables.
+    pub fn run(&self, plan: &Plan, row: &mut [Id], visitor: &mut impl Visitor) -> Flow {
+        let cursors = SmallVec::from_elem(AtomCursor::default(), plan.body.atoms.len());
+        NestedLoops { join: self, plan, row, cursors, visitor }.enter(plan.root())?;
+        Ok(())
     }
 
-    /// Whether there is a match; `None` if the meter stopped the search.
-    pub fn exists(&self, plan: &Plan, row: &mut [Id]) -> Option<bool> {
-        let mut witness = Witness(false);
-        (self.run(plan, row, &mut witness) || witness.0).then_some(witness.0)
-    }
-}
-
-struct Witness(bool);
-
-impl Visitor for Witness {
-    fn visit(&mut self, _: &[Id]) -> bool {
-        self.0 = true;
-        false
+    /// Whether there is a match.
+    pub fn exists(&self, plan: &Plan, row: &mut [Id]) -> Flow<bool> {
+        found(self.run(plan, row, &mut FirstMatch))
     }
 }
 
+/// A named type, since a negation inside a join would otherwise need a closure of a new type at each level.
+struct FirstMatch;
+
+impl Visitor for FirstMatch {
+    fn visit(&mut self, _: &[Id]) -> Flow {
+        Err(Stop::Enough)
+    }
+}
+
+/// Whether the loops below a state reached a match. Only a settled state asks, and for those it is exact.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Matching {
     NoMatch,
     Matched,
-    Stop,
 }
 
 /// Where an atom last read, since its next read is usually close by.
 #[derive(Clone, Copy, Default)]
 struct AtomCursor<'a> {
-    id: Id,
-    order: Option<Order>,
+    relation_id: Id,
     relation: Option<&'a Relation>,
+    /// The order of the tree that `cursor` is in.
+    order: Option<Order>,
     cursor: Cursor<'a, u64>,
     /// The id that was last followed, and where its rows start and end.
-    followed: (Id, usize, usize),
+    followed: Option<Id>,
+    followed_start: usize,
+    followed_end: usize,
 }
 
 struct NestedLoops<'a, 'r, V> {
     join: &'r Join<'a>,
     plan: &'r Plan,
     row: &'r mut [Id],
-    slots: SmallVec<[AtomCursor<'a>; 4]>,
+    /// One for each atom.
+    cursors: SmallVec<[AtomCursor<'a>; 4]>,
     visitor: &'r mut V,
 }
 
 impl<'a, V: Visitor> NestedLoops<'a, '_, V> {
+    /// As `enter`, but the last state of a plan costs no call.
     #[inline(always)]
-    fn next(&mut self, state: &PlanState) -> Matching {
+    fn next(&mut self, state: &PlanState) -> Flow<Matching> {
         if state.steps.is_empty() && state.checks.is_empty() {
             self.emit()
         } else {
@@ -132,77 +100,84 @@ impl<'a, V: Visitor> NestedLoops<'a, '_, V> {
     }
 
     #[inline(always)]
-    fn emit(&mut self) -> Matching {
-        if self.visitor.visit(self.row) { Matching::Matched } else { Matching::Stop }
+    fn emit(&mut self) -> Flow<Matching> {
+        self.visitor.visit(self.row)?;
+        Ok(Matching::Matched)
     }
 
-    fn enter(&mut self, state: &PlanState) -> Matching {
+    fn enter(&mut self, state: &PlanState) -> Flow<Matching> {
         for check in &state.checks {
-            match self.check(check) {
-                Some(true) => {}
-                Some(false) => return Matching::NoMatch,
-                None => return Matching::Stop,
+            if !self.passes(check)? {
+                return Ok(Matching::NoMatch);
             }
         }
-        let kept = state.kept_choice.as_ref().and_then(|choice| choice.get());
-        let (mut choice, mut rows) = match kept.copied().or((!state.steps.is_empty()).then_some(0))
-        {
-            Some(choice) => (choice, self.open(&state.steps[choice])),
-            None => return self.emit(),
-        };
-        if kept.is_none() {
-            for (number, step) in state.steps.iter().enumerate().skip(1) {
-                if rows.len() <= 1 {
-                    break;
-                }
-                let other = self.open(step);
-                if other.len() < rows.len() {
-                    (choice, rows) = (number, other);
-                }
-            }
-            if let Some(kept) = state.kept_choice.as_ref().filter(|_| !rows.is_empty()) {
-                choice = *kept.get_or_init(|| choice);
-                rows = self.open(&state.steps[choice]);
-            }
+        if state.steps.is_empty() {
+            return self.emit();
         }
-        let (step, meter) = (&state.steps[choice], self.join.meter);
-        if !meter.spend(1) {
-            Matching::Stop
-        } else if rows.is_empty() {
-            Matching::NoMatch
-        } else if let Scan::Partitions { predicate, .. } = step.scan {
-            self.partitions(state, step, predicate)
-        } else if meter.splits(rows.len()) && !state.is_settled && !step.is_test {
-            if meter.share(rows, |block| self.scan(state, step, block) != Matching::Stop) {
-                Matching::NoMatch
-            } else {
-                Matching::Stop
-            }
-        } else {
-            self.scan(state, step, rows)
+        let (step, rows) = self.choose_step(state);
+        let meter = self.join.meter;
+        meter.spend(1)?;
+        if rows.is_empty() {
+            return Ok(Matching::NoMatch);
         }
+        let needs_all_rows = !state.is_settled && !step.is_test;
+        let is_over_rows = !matches!(step.scan, Scan::Partitions { .. });
+        if meter.splits(rows.len()) && needs_all_rows && is_over_rows {
+            meter.share(rows, |block| self.scan(state, step, block).map(drop))?;
+            return Ok(Matching::NoMatch);
+        }
+        self.scan(state, step, rows)
     }
 
-    fn check(&mut self, check: &Check) -> Option<bool> {
+    /// The step with the fewest rows under the current bindings, and the positions of those rows.
+    #[inline(always)]
+    fn choose_step<'s>(&mut self, state: &'s PlanState) -> (&'s PlanStep, Range<usize>) {
+        if let Some(&kept) = state.kept_choice.as_ref().and_then(|choice| choice.get()) {
+            return (&state.steps[kept], self.open(&state.steps[kept]));
+        }
+        let mut best = 0;
+        let mut rows = self.open(&state.steps[0]);
+        for (number, step) in state.steps.iter().enumerate().skip(1) {
+            if rows.len() <= 1 {
+                break;
+            }
+            let other = self.open(step);
+            if other.len() < rows.len() {
+                best = number;
+                rows = other;
+            }
+        }
+        if let Some(kept) = &state.kept_choice
+            && !rows.is_empty()
+        {
+            // Another thread may have chosen first, and all threads must walk the same loops.
+            best = *kept.get_or_init(|| best);
+            rows = self.open(&state.steps[best]);
+        }
+        (&state.steps[best], rows)
+    }
+
+    fn passes(&mut self, check: &Check) -> Flow<bool> {
         let scope = Scope {
             terms: self.join.terms,
             row: self.row,
             host: self.join.host,
             budget: self.join.meter.budget,
         };
-        Some(match check {
-            Check::Filter(expr) => scope.holds(expr),
-            Check::Compare(expr, target) => scope.gives(expr, target.value(self.row)),
+        match check {
+            Check::Filter(expr) => Ok(scope.holds(expr)),
+            Check::Compare(expr, target) => Ok(scope.gives(expr, target.value(self.row))),
             Check::Assign(expr, var) => {
-                self.row[*var] = scope.term(expr).unwrap_or(NONE);
-                self.row[*var] != NONE
+                let Some(term) = scope.term(expr) else { return Ok(false) };
+                self.row[*var] = term;
+                Ok(true)
             }
             Check::Absent(plan) => {
                 let Sources { negated, view, .. } = self.join.sources;
-                !Join { sources: Sources { view, ..Sources::of(negated) }, ..*self.join }
-                    .exists(plan, self.row)?
+                let join = Join { sources: Sources { view, ..Sources::of(negated) }, ..*self.join };
+                Ok(!join.exists(plan, self.row)?)
             }
-        })
+        }
     }
 
     /// The positions of the step's rows. For `Partitions`, only their number counts, as a cost.
@@ -212,136 +187,148 @@ impl<'a, V: Visitor> NestedLoops<'a, '_, V> {
         let order = match step.scan {
             Scan::Partitions { has_bound_end, .. } => {
                 let is_cheap = has_bound_end || self.plan.seed == Some(step.atom);
-                return 0..if is_cheap { store.relation_count() } else { store.len() };
+                let cost = if is_cheap { store.relation_count() } else { store.len() };
+                return 0..cost;
             }
             Scan::Follow { order, .. } | Scan::All { order, .. } => order,
             _ => Order::Subject,
         };
-        let (slot, id) = (&mut self.slots[step.atom], step.relation.value(self.row));
-        if slot.id != id {
-            (slot.id, slot.order, slot.relation) = (id, None, store.get(id));
+        let atom = &mut self.cursors[step.atom];
+        let id = step.relation.value(self.row);
+        if atom.relation_id != id {
+            atom.relation_id = id;
+            atom.relation = store.get(id);
+            atom.order = None;
         }
-        let Some(relation) = slot.relation else { return 0..0 };
-        if slot.order != Some(order) {
-            (slot.order, slot.cursor, slot.followed.0) =
-                (Some(order), relation.by(order).cursor(), Id::MAX);
+        let Some(relation) = atom.relation else { return 0..0 };
+        if atom.order != Some(order) {
+            atom.order = Some(order);
+            atom.cursor = relation.by(order).cursor();
+            atom.followed = None;
         }
         match &step.scan {
             Scan::Lookup(s, o) => {
-                0..usize::from(slot.cursor.contains(&pair(s.value(self.row), o.value(self.row))))
+                0..usize::from(atom.cursor.contains(&pair(s.value(self.row), o.value(self.row))))
             }
             Scan::Follow { from, .. } => {
                 let from = from.value(self.row);
-                if slot.followed.0 != from {
-                    let rows = slot.cursor.starting_with(from);
-                    slot.followed = (from, rows.start, rows.end);
+                if atom.followed != Some(from) {
+                    atom.followed = Some(from);
+                    Range { start: atom.followed_start, end: atom.followed_end } =
+                        atom.cursor.starting_with(from);
                 }
-                slot.followed.1..slot.followed.2
+                atom.followed_start..atom.followed_end
             }
-            Scan::Wide { rotation, prefix, .. } => relation
-                .rotated(*rotation)
-                .cursor()
-                .with_prefix(prefix.iter().map(|arg| arg.value(self.row)).collect()),
+            Scan::Wide { rotation, prefix, .. } => {
+                let prefix = prefix.iter().map(|arg| arg.value(self.row)).collect();
+                relation.rotated(*rotation).cursor().with_prefix(prefix)
+            }
             _ => 0..relation.len(),
         }
     }
 
-    fn partitions(&mut self, state: &PlanState, step: &PlanStep, predicate: usize) -> Matching {
+    fn each_partition(
+        &mut self,
+        state: &PlanState,
+        step: &PlanStep,
+        predicate: Var,
+    ) -> Flow<Matching> {
         let next = self.plan.after(state, step);
         for (id, _) in self.join.sources.of_atom(step.atom, self.plan.seed).partitions() {
             self.row[predicate] = id;
-            match self.enter(next) {
-                Matching::NoMatch => {}
-                Matching::Matched if !state.is_settled => {}
-                flow => return flow,
+            let matching = self.enter(next)?;
+            if matching == Matching::Matched && state.is_settled {
+                return Ok(matching);
             }
         }
-        Matching::NoMatch
+        Ok(Matching::NoMatch)
     }
 
-    fn scan(&mut self, state: &PlanState, step: &PlanStep, rows: Range<usize>) -> Matching {
-        let (next, slot) = (self.plan.after(state, step), self.slots[step.atom]);
-        let view = self.join.sources.view.filter(|_| !id::is_helper(slot.id));
+    fn scan(&mut self, state: &PlanState, step: &PlanStep, rows: Range<usize>) -> Flow<Matching> {
+        let AtomCursor { relation_id, relation, cursor, .. } = self.cursors[step.atom];
+        // A view is of triples, so it hides no row of a helper.
+        let view = if id::is_helper(relation_id) { None } else { self.join.sources.view };
         let shows = |order: Order, row: u64| {
-            view.is_none_or(|view| view.shows_pair(slot.id, order.turn(row)))
+            view.is_none_or(|view| view.shows_pair(relation_id, order.turn(row)))
         };
-        match (&step.scan, slot.relation) {
-            (&Scan::Lookup(s, o), _)
-                if shows(Order::Subject, pair(s.value(self.row), o.value(self.row))) =>
-            {
-                self.next(next)
+        match step.scan {
+            Scan::Lookup(s, o) => {
+                if !shows(Order::Subject, pair(s.value(self.row), o.value(self.row))) {
+                    return Ok(Matching::NoMatch);
+                }
+                self.next(self.plan.after(state, step))
             }
-            (&Scan::Follow { order, to, .. }, _) => {
-                self.each(slot.cursor, rows, state, step, next, |row, &key| {
+            Scan::Follow { order, to, .. } => {
+                self.each_row(cursor, rows, state, step, |row, &key| {
                     row[to] = second(key);
                     shows(order, key)
                 })
             }
-            (&Scan::All { order, first: a, second: b, once_each }, _) => {
-                let mut last = NONE;
-                self.each(slot.cursor, rows, state, step, next, |row, &key| {
-                    let is_wanted = !(once_each && first(key) == last) && shows(order, key);
-                    if is_wanted {
-                        (row[a], row[b], last) = (first(key), second(key), first(key));
+            Scan::All { order, first: a, second: b, once_each } => {
+                let mut last = None;
+                self.each_row(cursor, rows, state, step, |row, &key| {
+                    let is_repeat = once_each && last == Some(first(key));
+                    if is_repeat || !shows(order, key) {
+                        return false;
                     }
-                    is_wanted
+                    last = Some(first(key));
+                    row[a] = first(key);
+                    row[b] = second(key);
+                    true
                 })
             }
-            (&Scan::Loops(var), _) => {
-                self.each(slot.cursor, rows, state, step, next, |row, &key| {
-                    row[var] = first(key);
-                    first(key) == second(key) && shows(Order::Subject, key)
+            Scan::Loops(var) => self.each_row(cursor, rows, state, step, |row, &key| {
+                row[var] = first(key);
+                first(key) == second(key) && shows(Order::Subject, key)
+            }),
+            Scan::Wide { rotation, ref prefix, ref rest } => {
+                let Some(relation) = relation else { return Ok(Matching::NoMatch) };
+                let cursor = relation.rotated(rotation).cursor();
+                self.each_row(cursor, rows, state, step, |row, key: &Row| {
+                    bind_columns(rest, &key[prefix.len()..], row)
                 })
             }
-            (Scan::Wide { rotation, prefix, rest }, Some(relation)) => self.each(
-                relation.rotated(*rotation).cursor(),
-                rows,
-                state,
-                step,
-                next,
-                |row, key: &Row| {
-                    rest.iter().zip(&key[prefix.len()..]).all(|(column, &id)| match *column {
-                        Column::Bind(var) => {
-                            row[var] = id;
-                            true
-                        }
-                        Column::Test(arg) => arg.value(row) == id,
-                    })
-                },
-            ),
-            _ => Matching::NoMatch,
+            Scan::Partitions { predicate, .. } => self.each_partition(state, step, predicate),
         }
     }
 
     /// Goes on from each row that `bind` accepts.
     #[inline(always)]
-    fn each<K: Ord + Clone>(
+    fn each_row<K: Ord + Clone>(
         &mut self,
         mut cursor: Cursor<'a, K>,
         mut rows: Range<usize>,
         state: &PlanState,
         step: &PlanStep,
-        next: &PlanState,
         mut bind: impl FnMut(&mut [Id], &K) -> bool,
-    ) -> Matching {
+    ) -> Flow<Matching> {
+        let next = self.plan.after(state, step);
         while !rows.is_empty() {
             let slice = cursor.slice(&rows);
             rows.start += slice.len();
             for key in slice {
-                if bind(self.row, key) {
-                    match self.next(next) {
-                        Matching::Stop => return Matching::Stop,
-                        flow if step.is_test || flow == Matching::Matched && state.is_settled => {
-                            return flow;
-                        }
-                        _ => {}
-                    }
+                if !bind(self.row, key) {
+                    continue;
+                }
+                let matching = self.next(next)?;
+                if step.is_test || (matching == Matching::Matched && state.is_settled) {
+                    return Ok(matching);
                 }
             }
-            if !self.join.meter.spend(slice.len()) {
-                return Matching::Stop;
-            }
+            self.join.meter.spend(slice.len())?;
         }
-        Matching::NoMatch
+        Ok(Matching::NoMatch)
     }
+}
+
+/// Binds the columns of a wide row, and returns whether those that were bound already agree.
+fn bind_columns(columns: &[Column], ids: &[Id], row: &mut [Id]) -> bool {
+    for (column, &id) in columns.iter().zip(ids) {
+        match *column {
+            Column::Bind(var) => row[var] = id,
+            Column::Test(arg) if arg.value(row) != id => return false,
+            Column::Test(_) => {}
+        }
+    }
+    true
 }

@@ -5,12 +5,14 @@
 
 use crate::store::{Order, Relation};
 use crate::syntax::{Arg, Atom, Body, Condition, Expr, Var};
-use crate::terms::Map;
-use parking_lot::Mutex;
+use crate::terms::SharedMap;
 use std::sync::{Arc, OnceLock};
 
 /// With more atoms left than this, a state keeps its first choice, which bounds the number of states.
 const MOST_WEIGHED: usize = 14;
+
+/// A query makes its plans anew, so their maps must be quick to make, however many cores there are.
+const SHARDS: usize = 2;
 
 pub struct Plan {
     pub body: Body,
@@ -20,7 +22,8 @@ pub struct Plan {
     wanted: Vec<bool>,
     start: Progress,
     root: OnceLock<Arc<PlanState>>,
-    states: Mutex<Map<Progress, Arc<PlanState>>>,
+    /// All that share the plan add the states that they reach.
+    states: SharedMap<Progress, Arc<PlanState>>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -33,10 +36,11 @@ struct Progress {
 pub struct PlanState {
     /// The conditions that have just become ready.
     pub checks: Vec<Check>,
-    /// None once all atoms are matched.
+    /// Empty once all atoms are matched.
     pub steps: Vec<PlanStep>,
     /// All wanted variables are bound, so one way to finish is enough.
     pub is_settled: bool,
+    /// Present if the state has too many atoms left to choose anew for each binding.
     pub kept_choice: Option<OnceLock<usize>>,
     progress: Progress,
 }
@@ -59,30 +63,17 @@ pub struct PlanStep {
 
 pub enum Scan {
     /// Binds the predicate to each partition, and leaves the atom for a later step.
-    Partitions {
-        predicate: Var,
-        has_bound_end: bool,
-    },
+    Partitions { predicate: Var, has_bound_end: bool },
+    /// Both ends are bound.
     Lookup(Arg, Arg),
-    Follow {
-        order: Order,
-        from: Arg,
-        to: Var,
-    },
-    /// With `once_each`, nothing needs `second`, so one row per value of `first` is enough.
-    All {
-        order: Order,
-        first: Var,
-        second: Var,
-        once_each: bool,
-    },
+    /// One end is bound.
+    Follow { order: Order, from: Arg, to: Var },
+    /// Neither end is bound. With `once_each`, nothing needs `second`, so one row per value of `first` is enough.
+    All { order: Order, first: Var, second: Var, once_each: bool },
+    /// Subject and object are one variable.
     Loops(Var),
     /// The columns of a rotation: the bound ones that lead, then the others.
-    Wide {
-        rotation: usize,
-        prefix: Vec<Arg>,
-        rest: Vec<Column>,
-    },
+    Wide { rotation: usize, prefix: Vec<Arg>, rest: Vec<Column> },
 }
 
 pub enum Column {
@@ -109,7 +100,7 @@ impl Plan {
             wanted: flags(width, wanted),
             start,
             root: OnceLock::new(),
-            states: Mutex::default(),
+            states: SharedMap::with_hasher_and_shard_amount(Default::default(), SHARDS),
         }
     }
 
@@ -137,7 +128,6 @@ impl Plan {
                 self.body.atoms[step.atom].vars().for_each(|var| progress.bound[var] = true);
             }
             self.states
-                .lock()
                 .entry(progress.clone())
                 .or_insert_with(|| Arc::new(self.state(progress)))
                 .clone()
@@ -148,30 +138,29 @@ impl Plan {
         let checks = std::iter::from_fn(|| self.next_check(&mut progress)).collect();
         let left: Vec<usize> =
             (0..self.body.atoms.len()).filter(|&atom| !progress.matched[atom]).collect();
-        let mut uses = vec![0usize; self.width()];
-        let conditions =
-            self.body.conditions.iter().zip(&progress.checked).filter(|(_, checked)| !**checked);
-        let of_conditions = conditions
-            .flat_map(|(condition, _)| condition.inputs().into_iter().chain(condition.output()));
-        left.iter()
-            .flat_map(|&atom| self.body.atoms[atom].vars())
-            .chain(of_conditions)
-            .for_each(|var| uses[var] += 1);
-        let steps = self
-            .candidates(&left, &progress.bound)
-            .into_iter()
-            .map(|atom| self.step(atom, &progress.bound, &uses));
-        PlanState {
-            checks,
-            steps: steps.collect(),
-            is_settled: self
-                .wanted
-                .iter()
-                .zip(&progress.bound)
-                .all(|(&wanted, &bound)| bound || !wanted),
-            kept_choice: (left.len() > MOST_WEIGHED).then(OnceLock::new),
-            progress,
+        let uses = self.uses_left(&left, &progress);
+        let candidates = self.candidates(&left, &progress.bound);
+        let steps =
+            candidates.into_iter().map(|atom| self.step(atom, &progress.bound, &uses)).collect();
+        let is_settled = (0..self.width()).all(|var| progress.bound[var] || !self.wanted[var]);
+        let kept_choice = (left.len() > MOST_WEIGHED).then(OnceLock::new);
+        PlanState { checks, steps, is_settled, kept_choice, progress }
+    }
+
+    /// How often each variable stands in the atoms and conditions that are still to come.
+    fn uses_left(&self, atoms: &[usize], progress: &Progress) -> Vec<usize> {
+        let mut uses = vec![0; self.width()];
+        for var in atoms.iter().flat_map(|&atom| self.body.atoms[atom].vars()) {
+            uses[var] += 1;
         }
+        for (condition, &is_checked) in self.body.conditions.iter().zip(&progress.checked) {
+            if !is_checked {
+                for var in condition.inputs().into_iter().chain(condition.output()) {
+                    uses[var] += 1;
+                }
+            }
+        }
+        uses
     }
 
     fn next_check(&self, progress: &mut Progress) -> Option<Check> {
@@ -201,22 +190,24 @@ impl Plan {
     fn candidates(&self, left: &[usize], bound: &[bool]) -> Vec<usize> {
         let atoms = &self.body.atoms;
         let seed = self.seed.filter(|seed| left.contains(seed));
-        if let Some(&lookup) =
-            seed.iter().chain(left).find(|&&atom| atoms[atom].vars().all(|var| bound[var]))
-        {
+        let is_lookup = |atom: usize| atoms[atom].vars().all(|var| bound[var]);
+        if let Some(lookup) = seed.iter().chain(left).copied().find(|&atom| is_lookup(atom)) {
             return vec![lookup];
         }
         // An atom that is smaller than the seed goes first and selects from it. If it is of the schema,
         // that specialises the clause once for a whole run of new facts.
-        let is_near = |atom: &Atom| {
-            atom.vars().any(|var| bound[var])
-                || atom.relation.var().is_none()
-                    && seed.is_some_and(|seed| atoms[seed].vars().any(|var| atom.has(var)))
+        let selects_from_seed = |atom: &Atom| {
+            atom.relation.var().is_none()
+                && seed.is_some_and(|seed| atoms[seed].vars().any(|var| atom.has(var)))
         };
-        let near: Vec<usize> = seed
-            .into_iter()
-            .chain(left.iter().copied().filter(|&atom| Some(atom) != seed && is_near(&atoms[atom])))
-            .collect();
+        let mut near = Vec::from_iter(seed);
+        for &number in left {
+            let atom = &atoms[number];
+            let is_joined = atom.vars().any(|var| bound[var]);
+            if Some(number) != seed && (is_joined || selects_from_seed(atom)) {
+                near.push(number);
+            }
+        }
         if near.is_empty() { left.to_vec() } else { near }
     }
 
@@ -266,7 +257,10 @@ fn wide_scan(args: &[Arg], mut bound: Vec<bool>) -> Scan {
     let mut columns = args.iter().copied().cycle().skip(rotation).take(args.len());
     let prefix = columns.by_ref().take(leading).collect();
     let rest = columns.map(|arg| match arg {
-        Arg::Var(var) if !std::mem::replace(&mut bound[var], true) => Column::Bind(var),
+        Arg::Var(var) if !bound[var] => {
+            bound[var] = true;
+            Column::Bind(var)
+        }
         _ => Column::Test(arg),
     });
     Scan::Wide { rotation, prefix, rest: rest.collect() }

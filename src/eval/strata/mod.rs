@@ -1,5 +1,8 @@
 //! Keeps negations and aggregates current, one stratum after another.
 
+mod aggregation;
+mod inputs;
+mod negation;
 mod settle;
 
-pub use settle::has_changed;
+pub use settle::KnownStratification;

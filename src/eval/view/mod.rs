@@ -2,6 +2,8 @@
 
 mod delta;
 mod filter;
+mod tautologies;
 
-pub use delta::Delta;
-pub use filter::{Selection, Tautologies, View};
+pub use delta::{Delta, Model};
+pub use filter::{Selection, View};
+pub use tautologies::Tautologies;

@@ -7,7 +7,7 @@
 use crate::eval::Plan;
 use crate::store::Row;
 use crate::syntax::{Aggregate, Arg, Body, Expr, Plain, Var};
-use crate::terms::id::{GraphId, Id};
+use crate::terms::id::{GraphId, Id, UNBOUND};
 use crate::terms::{Map, Terms};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -42,12 +42,25 @@ pub struct Patterns {
     pub body: Body,
     pub vars: Vec<Var>,
     /// A plan for each set of its variables that has come in bound.
-    pub plans: RefCell<Vec<(Vec<Var>, Rc<Plan>)>>,
+    plans: RefCell<Vec<(Vec<Var>, Rc<Plan>)>>,
 }
 
 impl Patterns {
     pub fn new(body: Body) -> Self {
         Self { vars: body.vars(), body, plans: RefCell::default() }
+    }
+
+    /// The plan for the variables that `row` binds.
+    pub fn plan_for(&self, row: &[Id]) -> Rc<Plan> {
+        let bound = || self.vars.iter().copied().filter(|&var| row[var] != UNBOUND);
+        let mut plans = self.plans.borrow_mut();
+        if let Some((_, plan)) = plans.iter().find(|(vars, _)| vars.iter().copied().eq(bound())) {
+            return plan.clone();
+        }
+        let plan =
+            Rc::new(Plan::new(self.body.clone(), row.len(), bound(), self.vars.iter().copied()));
+        plans.push((bound().collect(), plan.clone()));
+        plan
     }
 }
 
@@ -86,19 +99,32 @@ pub struct SolutionTable {
     pub vars: Vec<Var>,
     pub rows: Vec<Row>,
     /// The numbers of the rows by their value in one column, built when first needed.
-    pub indexes: RefCell<Map<usize, Rc<ColumnIndex>>>,
+    indexes: RefCell<Map<usize, Rc<ColumnIndex>>>,
 }
 
 impl SolutionTable {
     pub fn new(vars: Vec<Var>, rows: Vec<Row>) -> Rc<Self> {
         Rc::new(Self { vars, rows, indexes: RefCell::default() })
     }
+
+    pub fn index(&self, column: usize) -> Rc<ColumnIndex> {
+        let build = || {
+            let mut index = ColumnIndex::default();
+            for (number, values) in self.rows.iter().enumerate() {
+                index.entry(values[column]).or_default().push(number);
+            }
+            Rc::new(index)
+        };
+        self.indexes.borrow_mut().entry(column).or_insert_with(build).clone()
+    }
 }
 
 impl Operator {
     pub fn of_plain(query: &Plain<'_>, terms: &Terms) -> Self {
         let mut operator = Operator::Patterns(Patterns::new(query.body(terms)));
-        if let Some(selected) = query.selected.filter(|_| query.is_distinct) {
+        if query.is_distinct
+            && let Some(selected) = query.selected
+        {
             operator = Operator::Distinct(Box::new(operator), (0..selected).collect());
         }
         match query.limit {

@@ -4,7 +4,7 @@
 use super::operator::{Common, Grouping, Operator, Path, Patterns, SolutionTable};
 use crate::error::{Error, Result};
 use crate::syntax::{Arg, Atom, Body, Condition, Expr, MOST_PARTS, Op, Var};
-use crate::terms::id::{self, Id, NONE};
+use crate::terms::id::{self, Id, UNBOUND};
 use crate::terms::key::Parts;
 use crate::terms::{Map, Terms};
 use oxrdf::{TermRef, Variable};
@@ -232,14 +232,14 @@ impl<'a> Translator<'a> {
                 let id = |term: &Option<GroundTerm>| match term {
                     Some(GroundTerm::NamedNode(iri)) => self.constant(iri),
                     Some(GroundTerm::Literal(literal)) => self.constant(literal),
-                    None => NONE,
+                    None => UNBOUND,
                 };
                 let table = SolutionTable::new(
                     vars.clone(),
                     bindings.iter().map(|row| row.iter().map(id).collect()).collect(),
                 );
                 let certain = (0..vars.len())
-                    .filter(|&n| table.rows.iter().all(|row| row[n] != NONE))
+                    .filter(|&n| table.rows.iter().all(|row| row[n] != UNBOUND))
                     .map(|n| vars[n])
                     .collect();
                 Part { certain, ..Part::leaf(Operator::Values(table), vars) }
@@ -255,8 +255,11 @@ impl<'a> Translator<'a> {
                         self.aggregate(aggregate, &part.possible)?,
                     ));
                 }
-                let vars: Vars =
-                    keys.iter().copied().chain(translated.iter().map(|fold| fold.0)).collect();
+                let vars: Vars = keys
+                    .iter()
+                    .copied()
+                    .chain(translated.iter().map(|aggregate| aggregate.0))
+                    .collect();
                 let certain =
                     keys.iter().copied().filter(|key| part.certain.contains(key)).collect();
                 let visible = part.possible.difference(&self.blank_nodes).copied().collect();

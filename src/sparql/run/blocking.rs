@@ -1,11 +1,12 @@
 //! The operators that hold solutions. All they hold counts against the query's memory limit.
 
 use super::executor::{Executor, Sink, Solution, joined};
+use crate::budget::Flow;
 use crate::eval::Accumulator;
 use crate::sparql::plan::{Grouping, Operator, SolutionTable};
 use crate::store::Row;
 use crate::syntax::{Aggregate, Expr, Var};
-use crate::terms::id::{Id, NONE};
+use crate::terms::id::{Id, UNBOUND};
 use crate::terms::{Map, Set};
 use crate::values::SortKey;
 use std::cmp::Ordering;
@@ -21,22 +22,27 @@ fn cost(columns: usize) -> usize {
 }
 
 impl Executor<'_> {
-    pub fn collect(&self, inner: &Operator, vars: &[Var]) -> Option<Rc<SolutionTable>> {
+    pub fn collect(&self, inner: &Operator, vars: &[Var]) -> Flow<Rc<SolutionTable>> {
         let mut rows = Vec::new();
-        let finished = self.run(inner, &Solution::from_elem(NONE, self.query.width), &mut |row| {
+        self.run(inner, &Solution::from_elem(UNBOUND, self.query.width), &mut |row| {
             rows.push(project(row, vars));
             self.query.hold(cost(vars.len()))
-        });
-        finished.then(|| SolutionTable::new(vars.to_vec(), rows))
+        })?;
+        Ok(SolutionTable::new(vars.to_vec(), rows))
     }
 
-    pub fn distinct(&self, inner: &Operator, vars: &[Var], row: &[Id], sink: Sink<'_>) -> bool {
+    pub fn distinct(&self, inner: &Operator, vars: &[Var], row: &[Id], sink: Sink<'_>) -> Flow {
         let mut seen = Set::default();
         self.run(inner, row, &mut |row| {
-            !seen.insert(project(row, vars)) || self.query.hold(cost(vars.len())) && sink(row)
+            if !seen.insert(project(row, vars)) {
+                return Ok(());
+            }
+            self.query.hold(cost(vars.len()))?;
+            sink(row)
         })
     }
 
+    /// Only the first `needed` solutions must be right.
     pub fn order(
         &self,
         inner: &Operator,
@@ -44,18 +50,20 @@ impl Executor<'_> {
         needed: usize,
         row: &[Id],
         sink: Sink<'_>,
-    ) -> bool {
+    ) -> Flow {
         let terms = self.query.terms;
-        let compare = |a: &(Vec<SortKey<'_>>, Row), b: &(Vec<SortKey<'_>>, Row)| {
-            let by_key =
-                a.0.iter()
-                    .zip(&b.0)
-                    .zip(keys)
-                    .map(|((a, b), key)| if key.1 { b.cmp_values(a) } else { a.cmp_values(b) });
-            by_key.fold(Ordering::Equal, Ordering::then)
+        let compare = |(a, _): &(Vec<SortKey<'_>>, Row), (b, _): &(Vec<SortKey<'_>>, Row)| {
+            for ((a, b), (_, is_descending)) in a.iter().zip(b).zip(keys) {
+                let order = if *is_descending { b.cmp_values(a) } else { a.cmp_values(b) };
+                if order.is_ne() {
+                    return order;
+                }
+            }
+            Ordering::Equal
         };
-        let (mut rows, mut most) = (Vec::new(), 0);
-        let finished = self.run(inner, row, &mut |row| {
+        let mut rows = Vec::new();
+        let mut most_held = 0;
+        self.run(inner, row, &mut |row| {
             let key = |(expr, _): &(Expr, bool)| {
                 self.scope(row).term(expr).map_or(SortKey::Unbound, |id| SortKey::of(terms.key(id)))
             };
@@ -65,59 +73,86 @@ impl Executor<'_> {
                 rows.sort_by(compare);
                 rows.truncate(needed);
             }
-            let is_growth = rows.len() > most;
-            most = most.max(rows.len());
-            !is_growth || self.query.hold(cost(row.len()) + keys.len() * size_of::<SortKey<'_>>())
-        });
-        finished && {
-            rows.sort_by(compare);
-            rows.iter().all(|(_, row)| self.query.meter.spend(1) && sink(row))
+            if rows.len() > most_held {
+                most_held = rows.len();
+                self.query.hold(cost(row.len()) + keys.len() * size_of::<SortKey<'_>>())?;
+            }
+            Ok(())
+        })?;
+        rows.sort_by(compare);
+        for (_, row) in &rows {
+            self.query.meter.spend(1)?;
+            sink(row)?;
         }
+        Ok(())
     }
 
-    pub fn group(&self, inner: &Operator, grouping: &Grouping, row: &[Id], sink: Sink<'_>) -> bool {
-        let Grouping { keys, aggregates, visible } = grouping;
-        let start = || aggregates.iter().map(|fold| Accumulator::new(&fold.1)).collect::<Vec<_>>();
-        let counts_solutions = |fold: &Aggregate| fold.distinct && fold.expr.is_none();
-        let needs_seen = aggregates.iter().any(|fold| counts_solutions(&fold.1));
-        let per_row = 8 * aggregates.iter().filter(|fold| fold.1.keeps_values()).count()
-            + if needs_seen { cost(visible.len()) } else { 0 };
+    pub fn group(&self, inner: &Operator, grouping: &Grouping, row: &[Id], sink: Sink<'_>) -> Flow {
+        let scope = self.scope(row);
+        let outputs = grouping.aggregates.iter().map(|&(var, _)| var);
+        for (key, accumulators) in self.groups(inner, grouping)? {
+            self.query.meter.spend(1)?;
+            self.query.hold(0)?;
+            // An aggregate that is an error leaves its variable unbound.
+            let results = accumulators
+                .into_iter()
+                .map(|accumulator| accumulator.finish(&scope).unwrap_or(UNBOUND));
+            let keys = grouping.keys.iter().copied().zip(key);
+            joined(row, keys.chain(outputs.clone().zip(results)), sink)?;
+        }
+        Ok(())
+    }
+
+    /// The key and the accumulators of each group, in the order of their first solutions.
+    fn groups<'g>(
+        &self,
+        inner: &Operator,
+        grouping: &'g Grouping,
+    ) -> Flow<Vec<(Row, Vec<Accumulator<'g>>)>> {
+        let Grouping { keys, visible, .. } = grouping;
+        let aggregates = || grouping.aggregates.iter().map(|(_, aggregate)| aggregate);
+        let new_group = |key: Row| (key, aggregates().map(Accumulator::new).collect::<Vec<_>>());
+        let counts_distinct_solutions =
+            |aggregate: &Aggregate| aggregate.distinct && aggregate.expr.is_none();
+        let remembers_solutions = aggregates().any(counts_distinct_solutions);
+        let per_group = 2 * cost(keys.len()) + aggregates().len() * size_of::<Accumulator<'_>>();
+        let mut per_row = 8 * aggregates().filter(|aggregate| aggregate.keeps_values()).count();
+        if remembers_solutions {
+            per_row += cost(visible.len());
+        }
+
+        let mut groups = Vec::new();
         // Without keys there is one group, even of no solutions.
-        let mut groups: Vec<(Row, Vec<Accumulator<'_>>)> =
-            keys.is_empty().then(|| (Row::new(), start())).into_iter().collect();
-        let (mut numbers, mut seen, mut current) = (Map::default(), Set::default(), 0);
-        let finished = self.run(inner, &Solution::from_elem(NONE, row.len()), &mut |row| {
+        if keys.is_empty() {
+            groups.push(new_group(Row::new()));
+        }
+        let mut numbers = Map::default();
+        let mut seen = Set::default();
+        let mut current = 0;
+        self.run(inner, &Solution::from_elem(UNBOUND, self.query.width), &mut |row| {
             let mut held = per_row;
-            if !groups
+            let is_in_current = groups
                 .get(current)
-                .is_some_and(|group| keys.iter().zip(&group.0).all(|(&key, &id)| row[key] == id))
-            {
+                .is_some_and(|(key, _)| keys.iter().zip(key).all(|(&var, &id)| row[var] == id));
+            if !is_in_current {
                 current = *numbers.entry(project(row, keys)).or_insert_with(|| {
-                    held += 2 * cost(keys.len()) + aggregates.len() * size_of::<Accumulator<'_>>();
-                    groups.push((project(row, keys), start()));
+                    held += per_group;
+                    groups.push(new_group(project(row, keys)));
                     groups.len() - 1
                 });
             }
-            let is_repeat = needs_seen && !seen.insert(project(row, visible));
-            let wanted = groups[current]
-                .1
-                .iter_mut()
-                .zip(aggregates)
-                .filter(|(_, fold)| !(is_repeat && counts_solutions(&fold.1)));
-            wanted.for_each(|(accumulator, _)| accumulator.add(&self.scope(row)));
-            held == 0 || self.query.hold(held)
-        });
-        finished
-            && groups.into_iter().all(|(key, accumulators)| {
-                let results = accumulators
-                    .into_iter()
-                    .map(|accumulator| accumulator.finish(&self.scope(row)).unwrap_or(NONE));
-                let bindings = keys
-                    .iter()
-                    .copied()
-                    .zip(key)
-                    .chain(aggregates.iter().map(|fold| fold.0).zip(results));
-                self.query.meter.spend(1) && self.query.hold(0) && joined(row, bindings, sink)
-            })
+            let is_repeat = remembers_solutions && !seen.insert(project(row, visible));
+            let (_, accumulators) = &mut groups[current];
+            for (accumulator, aggregate) in accumulators.iter_mut().zip(aggregates()) {
+                if !(is_repeat && counts_distinct_solutions(aggregate)) {
+                    accumulator.add(&self.scope(row));
+                }
+            }
+            if held > 0 {
+                self.query.hold(held)?;
+            }
+            Ok(())
+        })?;
+        Ok(groups)
     }
 }

@@ -2,86 +2,100 @@
 //! needs no stack however long the path.
 
 use super::executor::{Executor, Sink, joined};
+use crate::budget::{Flow, Stop, found};
 use crate::sparql::plan::Path;
 use crate::syntax::Arg;
 use crate::terms::Set;
-use crate::terms::id::{Id, NONE};
+use crate::terms::id::{ANY, Id, UNBOUND};
 
-type NodeSink<'v> = &'v mut dyn FnMut(Id) -> bool;
+type NodeSink<'v> = &'v mut dyn FnMut(Id) -> Flow;
 
 impl Executor<'_> {
-    pub fn path(&self, from: Arg, path: &Path, to: Arg, row: &[Id], sink: Sink<'_>) -> bool {
-        let forward = from.value(row) != NONE || to.value(row) == NONE;
+    pub fn path(&self, from: Arg, path: &Path, to: Arg, row: &[Id], sink: Sink<'_>) -> Flow {
+        let forward = from.is_bound(row) || !to.is_bound(row);
         let (near, far) = if forward { (from, to) } else { (to, from) };
         let mut walk_from = |start: Id| {
             self.follow(path, start, forward, &mut |end| {
-                let bindings = near
-                    .var()
-                    .map(|var| (var, start))
-                    .into_iter()
-                    .chain(far.var().map(|var| (var, end)));
-                far.constant().is_some_and(|wanted| wanted != end) || joined(row, bindings, sink)
+                if far.constant().is_some_and(|wanted| wanted != end) {
+                    return Ok(());
+                }
+                let near = near.var().map(|var| (var, start));
+                joined(row, near.into_iter().chain(far.var().map(|var| (var, end))), sink)
             })
         };
-        match near.value(row) {
-            NONE => {
-                let mut starts = Set::default();
-                self.starts(path, true, &mut |node| !starts.insert(node) || self.query.hold(8)) && {
-                    let mut starts: Vec<Id> = starts.into_iter().collect();
-                    starts.sort_unstable();
-                    starts.into_iter().all(walk_from)
-                }
-            }
-            // Between two variables, a path of no links joins only the graph's own nodes.
-            start
-                if from.var().and(to.var()).is_some()
-                    && path.may_be_empty()
-                    && !self.is_node(start) =>
-            {
-                true
-            }
-            start => walk_from(start),
+        let start = near.value(row);
+        if start == UNBOUND {
+            return self.all_starts(path)?.into_iter().try_for_each(walk_from);
         }
+        // Between two variables, a path of no links joins only the graph's own nodes.
+        let is_between_variables = from.var().is_some() && to.var().is_some();
+        if is_between_variables && path.may_be_empty() && !self.is_node(start)? {
+            return Ok(());
+        }
+        walk_from(start)
     }
 
-    fn is_node(&self, term: Id) -> bool {
-        !(self.graph.triples([term, NONE, NONE], |_| false)
-            && self.graph.triples([NONE, NONE, term], |_| false))
+    fn is_node(&self, term: Id) -> Flow<bool> {
+        let has = |pattern| found(self.graph.triples(pattern, |_| Err(Stop::Enough)));
+        Ok(has([term, ANY, ANY])? || has([ANY, ANY, term])?)
     }
 
-    /// Visits, with repeats, some nodes that include all where the path can start.
-    fn starts(&self, path: &Path, forward: bool, visit: NodeSink<'_>) -> bool {
+    /// In order, some nodes that include all where the path can start.
+    fn all_starts(&self, path: &Path) -> Flow<Vec<Id>> {
+        let mut starts = Set::default();
+        self.starts(path, true, &mut |node| {
+            if starts.insert(node) { self.query.hold(8) } else { Ok(()) }
+        })?;
+        let mut starts: Vec<Id> = starts.into_iter().collect();
+        starts.sort_unstable();
+        Ok(starts)
+    }
+
+    /// Visits those nodes, with repeats.
+    fn starts(&self, path: &Path, forward: bool, visit: NodeSink<'_>) -> Flow {
         let meter = self.query.meter;
+        if path.may_be_empty() {
+            return self.graph.triples([ANY; 3], |[s, _, o]| {
+                meter.spend(1)?;
+                visit(s)?;
+                visit(o)
+            });
+        }
+        let mut ends_of = |predicate: Id| {
+            self.graph.triples([ANY, predicate, ANY], |[s, _, o]| {
+                meter.spend(1)?;
+                visit(if forward { s } else { o })
+            })
+        };
         match path {
-            _ if path.may_be_empty() => {
-                self.graph.triples([NONE; 3], |[s, _, o]| meter.spend(1) && visit(s) && visit(o))
-            }
-            Path::Link(_) | Path::Except(_) => {
-                let predicate = if let Path::Link(predicate) = path { *predicate } else { NONE };
-                self.graph.triples([NONE, predicate, NONE], |[s, _, o]| {
-                    meter.spend(1) && visit(if forward { s } else { o })
-                })
-            }
+            Path::Link(predicate) => ends_of(*predicate),
+            Path::Except(_) => ends_of(ANY),
             Path::Reverse(path) => self.starts(path, !forward, visit),
             Path::Sequence(a, b) => self.starts(if forward { a } else { b }, forward, visit),
-            Path::Either(a, b) => self.starts(a, forward, visit) && self.starts(b, forward, visit),
+            Path::Either(a, b) => {
+                self.starts(a, forward, visit)?;
+                self.starts(b, forward, visit)
+            }
             Path::Repeat { path, .. } => self.starts(path, forward, visit),
         }
     }
 
     /// Visits the other end of each path from `node`.
-    fn follow(&self, path: &Path, node: Id, forward: bool, visit: NodeSink<'_>) -> bool {
+    fn follow(&self, path: &Path, node: Id, forward: bool, visit: NodeSink<'_>) -> Flow {
         let mut links = |predicate: Id, except: &[Id]| {
-            let pattern = if forward { [node, predicate, NONE] } else { [NONE, predicate, node] };
-            self.query.meter.spend(1)
-                && self.graph.triples(pattern, |[s, p, o]| {
-                    self.query.meter.spend(1)
-                        && (except.contains(&p) || visit(if forward { o } else { s }))
-                })
+            self.query.meter.spend(1)?;
+            let pattern = if forward { [node, predicate, ANY] } else { [ANY, predicate, node] };
+            self.graph.triples(pattern, |[s, p, o]| {
+                self.query.meter.spend(1)?;
+                if except.contains(&p) {
+                    return Ok(());
+                }
+                visit(if forward { o } else { s })
+            })
         };
         match path {
             Path::Link(predicate) => links(*predicate, &[]),
-            Path::Except(predicates) => links(NONE, predicates),
+            Path::Except(predicates) => links(ANY, predicates),
             Path::Reverse(path) => self.follow(path, node, !forward, visit),
             Path::Sequence(a, b) => {
                 let (first, second) = if forward { (a, b) } else { (b, a) };
@@ -90,25 +104,28 @@ impl Executor<'_> {
                 })
             }
             Path::Either(a, b) => {
-                self.follow(a, node, forward, visit) && self.follow(b, node, forward, visit)
+                self.follow(a, node, forward, visit)?;
+                self.follow(b, node, forward, visit)
             }
             Path::Repeat { path, zero, many } => {
-                let (mut seen, mut pending) = (Set::default(), vec![node]);
-                if *zero && seen.insert(node) && !visit(node) {
-                    return false;
+                let mut seen = Set::default();
+                if *zero {
+                    seen.insert(node);
+                    visit(node)?;
                 }
+                let mut pending = vec![node];
                 while let Some(next) = pending.pop() {
-                    let mut reach = |end| {
-                        !seen.insert(end) || {
-                            pending.extend(many.then_some(end));
-                            visit(end)
+                    self.follow(path, next, forward, &mut |end| {
+                        if !seen.insert(end) {
+                            return Ok(());
                         }
-                    };
-                    if !self.follow(path, next, forward, &mut reach) {
-                        return false;
-                    }
+                        if *many {
+                            pending.push(end);
+                        }
+                        visit(end)
+                    })?;
                 }
-                true
+                Ok(())
             }
         }
     }

@@ -1,10 +1,11 @@
 //! Reading a tree.
 
-use super::leaf::{Target, below};
+use super::leaf::{Seek, below};
 use super::node::{Tree, TreeNode};
 use std::ops::Range;
 
-/// Finds keys by value or position. It remembers its piece of a leaf, so nearby lookups skip the descent.
+/// Finds keys by value or position. It remembers the run of adjacent keys that it last read, so
+/// that a lookup nearby need not descend the tree.
 pub struct Cursor<'a, K> {
     root: Option<&'a TreeNode<K>>,
     piece: &'a [K],
@@ -68,7 +69,10 @@ impl<'a, K: Ord + Clone> Cursor<'a, K> {
 
     pub fn slices(mut self, mut range: Range<usize>) -> impl Iterator<Item = &'a [K]> {
         std::iter::from_fn(move || {
-            let slice = (!range.is_empty()).then(|| self.slice(&range))?;
+            if range.is_empty() {
+                return None;
+            }
+            let slice = self.slice(&range);
             range.start += slice.len();
             Some(slice)
         })
@@ -76,16 +80,16 @@ impl<'a, K: Ord + Clone> Cursor<'a, K> {
 
     #[inline(never)]
     fn seek_key(&mut self, key: &K) {
-        self.descend(Target::Key(key))
+        self.descend(Seek::Key(key))
     }
 
     #[inline(never)]
     fn seek_position(&mut self, position: usize) {
-        self.descend(Target::Position(position))
+        self.descend(Seek::Position(position))
     }
 
     #[inline(always)]
-    fn descend(&mut self, target: Target<'_, K>) {
+    fn descend(&mut self, target: Seek<'_, K>) {
         let Some(mut node) = self.root else { return };
         let mut start = 0;
         loop {
@@ -93,17 +97,17 @@ impl<'a, K: Ord + Clone> Cursor<'a, K> {
                 TreeNode::Leaf(leaf) => {
                     let (before, piece) = match (leaf.whole(), target) {
                         (Some(keys), _) => (0, keys),
-                        (_, Target::Position(at)) => leaf.piece(Target::Position(at - start)),
+                        (_, Seek::Position(at)) => leaf.piece(Seek::Position(at - start)),
                         (_, key) => leaf.piece(key),
                     };
-                    return (self.start, self.piece) = (start + before, piece);
+                    self.start = start + before;
+                    self.piece = piece;
+                    return;
                 }
                 TreeNode::Branch(branch) => {
                     let child = match target {
-                        Target::Key(key) => branch.child_of(key),
-                        Target::Position(at) => {
-                            branch.ends.partition_point(|end| start + end <= at)
-                        }
+                        Seek::Key(key) => branch.child_of(key),
+                        Seek::Position(at) => branch.ends.partition_point(|end| start + end <= at),
                     };
                     start += branch.start_of(child);
                     node = &branch.children[child];

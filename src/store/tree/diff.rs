@@ -1,34 +1,41 @@
 //! What changed between two versions of a tree. Shared nodes are skipped unread, so the cost
 //! follows the change and a transaction need not keep a list of what it did.
 
-use super::leaf::{Leaf, Target};
+use super::changes::Diff;
+use super::leaf::{Leaf, Seek};
 use super::node::{Tree, TreeNode};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 impl<K: Ord + Clone> Tree<K> {
     /// The keys added and the keys removed since `old`, each in order.
-    pub fn changes_since(&self, old: &Self) -> (Vec<K>, Vec<K>) {
-        let (mut added, mut removed) = (Vec::new(), Vec::new());
+    pub fn changes_since(&self, old: &Self) -> Diff<Vec<K>> {
+        let mut diff = Diff::<Vec<K>>::default();
         let (mut new, mut old) = (Remainder::new(self), Remainder::new(old));
         loop {
             while let (Some(a), Some(b)) = (new.keys.first(), old.keys.first()) {
-                let (of_new, of_old) = match a.cmp(b) {
-                    Ordering::Less => (1, 0),
-                    Ordering::Greater => (0, 1),
-                    Ordering::Equal => [common_start(new.keys, old.keys); 2].into(),
-                };
-                added.extend((of_old == 0).then(|| a.clone()));
-                removed.extend((of_new == 0).then(|| b.clone()));
-                new.skip(of_new);
-                old.skip(of_old);
+                match a.cmp(b) {
+                    Ordering::Less => {
+                        diff.added.push(a.clone());
+                        new.skip(1);
+                    }
+                    Ordering::Greater => {
+                        diff.removed.push(b.clone());
+                        old.skip(1);
+                    }
+                    Ordering::Equal => {
+                        let common = common_start(new.keys, old.keys);
+                        new.skip(common);
+                        old.skip(common);
+                    }
+                }
             }
             match (new.next_key(), old.next_key()) {
-                (None, None) => return (added, removed),
-                (Some(a), Some(b)) if a == b => new.meet(&mut old, &mut added, &mut removed),
-                (Some(a), Some(b)) if a > b => old.pass(Some(a), &mut removed),
-                (Some(_), b) => new.pass(b, &mut added),
-                (None, Some(_)) => old.pass(None, &mut removed),
+                (None, None) => return diff,
+                (Some(a), Some(b)) if a == b => new.meet(&mut old, &mut diff),
+                (Some(a), Some(b)) if a > b => old.pass(Some(a), &mut diff.removed),
+                (Some(_), b) => new.pass(b, &mut diff.added),
+                (None, Some(_)) => old.pass(None, &mut diff.removed),
             }
         }
     }
@@ -64,7 +71,10 @@ impl<'a, K: Ord + Clone> Remainder<'a, K> {
     }
 
     fn next_node(&self) -> Option<&'a TreeNode<K>> {
-        self.nodes.last().map(|node| node.1).filter(|_| self.keys.is_empty())
+        if !self.keys.is_empty() {
+            return None;
+        }
+        self.nodes.last().map(|&(_, node)| node)
     }
 
     fn key_after_node(&self) -> Option<&'a K> {
@@ -84,10 +94,11 @@ impl<'a, K: Ord + Clone> Remainder<'a, K> {
         }
     }
 
-    /// Takes a step towards `bound`, the other walk's next key, noting the keys passed.
+    /// Takes a step towards `bound`, the other tree's next key, noting the keys passed.
     fn pass(&mut self, bound: Option<&K>, passed: &mut Vec<K>) {
         if self.keys.is_empty() {
-            return self.open();
+            self.open();
+            return;
         }
         let below = self.keys.partition_point(|key| bound.is_none_or(|bound| key < bound));
         passed.extend_from_slice(&self.keys[..below]);
@@ -99,22 +110,21 @@ impl<'a, K: Ord + Clone> Remainder<'a, K> {
         if self.keys.is_empty()
             && let Some((leaf, next)) = self.leaf.take().filter(|(leaf, next)| *next < leaf.len())
         {
-            self.keys = leaf.piece(Target::Position(next)).1;
+            self.keys = leaf.piece(Seek::Position(next)).1;
             self.leaf = Some((leaf, next + self.keys.len()));
         }
     }
 
-    /// Both walks are at the same key: skips a node that they share, or opens the larger one.
-    fn meet(&mut self, other: &mut Self, added: &mut Vec<K>, removed: &mut Vec<K>) {
+    /// Both trees are at the same key: skips a node that they share, or opens the larger one.
+    fn meet(&mut self, other: &mut Self, diff: &mut Diff<Vec<K>>) {
         let shared = match (self.next_node(), other.next_node()) {
             (Some(TreeNode::Leaf(a)), Some(TreeNode::Leaf(b))) => {
                 // A key that has only moved between a leaf and the next is no change.
-                let is_twin = a.is_twin(
-                    b,
-                    self.key_after_node().into_iter().chain(other.key_after_node()).min(),
-                );
+                let next_key =
+                    self.key_after_node().into_iter().chain(other.key_after_node()).min();
+                let is_twin = a.is_twin(b, next_key);
                 if is_twin {
-                    a.changes_since(b, added, removed);
+                    a.changes_since(b, diff);
                 }
                 is_twin
             }

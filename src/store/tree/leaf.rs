@@ -3,6 +3,7 @@
 //! A scattered write changes a key or two in each of many chunks. Copying them all would cost more than
 //! the rest of the write, so a chunk is copied only once its edits have piled up.
 
+use super::changes::Diff;
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -58,8 +59,16 @@ impl<K> Batch<'_, K> {
     }
 }
 
+/// Memory that an update uses for one leaf after another.
+pub struct Buffers<K> {
+    /// A leaf's keys with its edits applied.
+    pub flat: Vec<K>,
+    /// Those keys after the update.
+    pub merged: Vec<K>,
+}
+
 /// What a reader looks for.
-pub enum Target<'a, K> {
+pub enum Seek<'a, K> {
     Key(&'a K),
     Position(usize),
 }
@@ -107,17 +116,17 @@ impl<K: Ord + Clone> Leaf<K> {
     }
 
     pub fn first(&self) -> &K {
-        &self.piece(Target::Position(0)).1[0]
+        &self.piece(Seek::Position(0)).1[0]
     }
 
     /// The run of adjacent keys where the target is or would be, and how many keys come before it.
-    pub fn piece(&self, target: Target<'_, K>) -> (usize, &[K]) {
+    pub fn piece(&self, target: Seek<'_, K>) -> (usize, &[K]) {
         let (mut before, mut from) = (0, 0);
         for edit in self.edits() {
             let run = &self.chunk[from..edit.place.into()];
             let order = match target {
-                Target::Key(key) => key.cmp(&edit.key),
-                Target::Position(position) => position.cmp(&(before + run.len())),
+                Seek::Key(key) => key.cmp(&edit.key),
+                Seek::Position(position) => position.cmp(&(before + run.len())),
             };
             if order.is_lt() {
                 return (before, run);
@@ -134,7 +143,9 @@ impl<K: Ord + Clone> Leaf<K> {
         let mut from = 0;
         for edit in self.edits() {
             keys.extend_from_slice(&self.chunk[from..edit.place.into()]);
-            keys.extend(edit.is_addition.then(|| edit.key.clone()));
+            if edit.is_addition {
+                keys.push(edit.key.clone());
+            }
             from = usize::from(edit.place) + usize::from(!edit.is_addition);
         }
         keys.extend_from_slice(&self.chunk[from..]);
@@ -144,13 +155,14 @@ impl<K: Ord + Clone> Leaf<K> {
     pub fn update(
         self,
         batch: Batch<'_, K>,
-        [flat, merged]: &mut [Vec<K>; 2],
+        Buffers { flat, merged }: &mut Buffers<K>,
         mut replace: impl FnMut(Self),
     ) {
         let Batch { keys, is_addition, .. } = batch;
         // A short chunk is quick to copy, and edits must not empty one.
         if self.chunk.len() >= CHUNK / 4 && self.edits().len() + keys.len() <= MOST_EDITS {
-            return replace(self.edited(batch));
+            replace(self.edited(batch));
+            return;
         }
         let own = self.whole().unwrap_or_else(|| {
             flat.clear();
@@ -194,19 +206,22 @@ impl<K: Ord + Clone> Leaf<K> {
     }
 
     /// Appends the keys added and those removed since the twin `old`, in order.
-    pub fn changes_since(&self, old: &Self, added: &mut Vec<K>, removed: &mut Vec<K>) {
-        let starts = (added.len(), removed.len());
-        for (own, other, is_new) in [(self, old, true), (old, self, false)] {
-            for edit in own.edits().iter().filter(|edit| !other.edits().contains(edit)) {
-                let list = if edit.is_addition == is_new { &mut *added } else { &mut *removed };
-                list.push(edit.key.clone());
-            }
+    pub fn changes_since(&self, old: &Self, diff: &mut Diff<Vec<K>>) {
+        let (first_added, first_removed) = (diff.added.len(), diff.removed.len());
+        for made in self.edits().iter().filter(|edit| !old.edits().contains(edit)) {
+            let list = if made.is_addition { &mut diff.added } else { &mut diff.removed };
+            list.push(made.key.clone());
         }
-        added[starts.0..].sort_unstable();
-        removed[starts.1..].sort_unstable();
+        for undone in old.edits().iter().filter(|edit| !self.edits().contains(edit)) {
+            let list = if undone.is_addition { &mut diff.removed } else { &mut diff.added };
+            list.push(undone.key.clone());
+        }
+        diff.added[first_added..].sort_unstable();
+        diff.removed[first_removed..].sort_unstable();
     }
 }
 
+/// Appends the keys of both sorted lists, in order and each once.
 fn unite<'a, K: Ord + Clone>(mut own: &'a [K], mut keys: &'a [K], out: &mut Vec<K>) {
     if keys.len() > own.len() {
         (own, keys) = (keys, own);

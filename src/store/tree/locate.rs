@@ -16,7 +16,9 @@ impl<K: Ord + Clone> Tree<K> {
     /// Where each of the sorted keys is or would be.
     pub fn locate(&self, keys: &[K]) -> Vec<Location> {
         let (mut found, mut leaves) = (vec![Location::default(); keys.len()], Vec::new());
-        self.root.iter().for_each(|root| root.leaves_of(keys, &mut leaves));
+        if let Some(root) = &self.root {
+            root.leaves_of(keys, &mut leaves);
+        }
         let mut searches = Vec::with_capacity(BATCH);
         let batches = leaves.chunks(BATCH).zip(keys.chunks(BATCH)).zip(found.chunks_mut(BATCH));
         for ((leaves, keys), found) in batches {
@@ -50,7 +52,7 @@ struct BinarySearch<'a, K> {
 }
 
 impl<K: Ord> BinarySearch<'_, K> {
-    /// A branch on what is read would hold up the other searches.
+    /// It does not branch on what it reads, since waiting for that would hold up the other searches.
     #[inline(always)]
     fn step(&mut self, size: usize) {
         let next = self.chunk.len().min(self.place + size);
@@ -63,7 +65,10 @@ impl<K: Ord> TreeNode<K> {
     /// Appends the leaf of each of the sorted keys.
     fn leaves_of<'a>(&'a self, mut keys: &[K], leaves: &mut Vec<&'a Leaf<K>>) {
         let branch = match self {
-            Self::Leaf(leaf) => return leaves.extend(keys.iter().map(|_| leaf)),
+            Self::Leaf(leaf) => {
+                leaves.extend(keys.iter().map(|_| leaf));
+                return;
+            }
             Self::Branch(branch) => branch,
         };
         while let [key, rest @ ..] = keys {

@@ -4,7 +4,7 @@
 //! key costs one leaf and a batch merges at memory speed. Branches count their keys, so the size of
 //! any range costs one descent. All leaves are equally deep, and no node is empty.
 
-use super::leaf::{Batch, CHUNK, Leaf, even_size, stride};
+use super::leaf::{Batch, Buffers, CHUNK, Leaf, even_size, stride};
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
@@ -97,7 +97,7 @@ impl<K: Ord + Clone> Tree<K> {
             let mut nodes = Vec::new();
             root.update(
                 Batch { keys: &keys, locations: &locations, is_addition },
-                &mut Default::default(),
+                &mut Buffers { flat: Vec::new(), merged: Vec::new() },
                 &mut nodes,
             );
             *self = Self::above(nodes);
@@ -156,10 +156,11 @@ impl<K: Ord + Clone> TreeNode<K> {
     }
 
     /// Appends the nodes, of the same height, that replace this one: none, one or several.
-    fn update(self, mut batch: Batch<'_, K>, scratch: &mut [Vec<K>; 2], out: &mut Vec<Self>) {
+    fn update(self, mut batch: Batch<'_, K>, buffers: &mut Buffers<K>, out: &mut Vec<Self>) {
         let mut shared = match self {
             Self::Leaf(leaf) => {
-                return leaf.update(batch, scratch, |new| out.push(Self::Leaf(new)));
+                leaf.update(batch, buffers, |new| out.push(Self::Leaf(new)));
+                return;
             }
             Self::Branch(shared) => shared,
         };
@@ -174,16 +175,16 @@ impl<K: Ord + Clone> TreeNode<K> {
             let floor = &branch.firsts[place];
             let start = match &branch.children[place] {
                 _ if place == 0 => 0,
-                // A leaf gets few keys, or else takes long anyway.
+                // Counting back is quickest for a leaf's few keys. If they are many, merging them costs more.
                 Self::Leaf(_) => {
                     batch.keys.iter().rposition(|key| key < floor).map_or(0, |at| at + 1)
                 }
                 Self::Branch(_) => batch.keys.partition_point(|key| key < floor),
             };
-            // Otherwise the child's first key need not be read from memory.
+            // If the batch starts above the child's first key, that key stays and need not be read again.
             let may_move_first = batch.keys[start] <= *floor;
             let child = std::mem::replace(&mut branch.children[place], Self::Leaf(Leaf::hole()));
-            child.update(batch.split_off(start), scratch, out);
+            child.update(batch.split_off(start), buffers, out);
             shrunk |= out[base..].iter().any(Self::is_sparse);
             if out.len() == base + 1
                 && let Some(new) = out.pop()

@@ -1,5 +1,6 @@
 //! Trees against a standard set, through random batches.
 
+use super::changes::Diff;
 use super::node::Tree;
 use fastrand::Rng;
 use std::collections::BTreeSet;
@@ -32,7 +33,7 @@ fn check(first: BTreeSet<u64>, steps: usize, mut batch: impl FnMut(&mut Rng) -> 
         let present = tree.locate(&probes).into_iter().map(|found| found.is_present);
         assert!(present.eq(probes.iter().map(|key| model.contains(key))));
         let (old_tree, old_model) = &versions[random.usize(..versions.len())];
-        let (added, removed) = tree.changes_since(old_tree);
+        let Diff { added, removed } = tree.changes_since(old_tree);
         assert!(added.iter().eq(model.difference(old_model)));
         assert!(removed.iter().eq(old_model.difference(&model)));
         versions.drain(..versions.len().saturating_sub(5));

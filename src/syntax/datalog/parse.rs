@@ -44,26 +44,38 @@ pub fn parse_rules(source: Source<'_>, terms: &Terms, check: RuleCheck) -> Resul
     let mut label = None;
     let mut count = 0;
     while !parser.lexer.rest().is_empty() {
-        let at_sign = parser.lexer.eat("@");
+        let has_at_sign = parser.lexer.eat("@");
         if parser.declaration()? {
             continue;
-        } else if at_sign && parser.lexer.eat_keyword("rule") {
-            label = Some(parser.label()?);
-        } else if at_sign && source.is_built_in && parser.lexer.eat_keyword("include") {
-            let missing =
-                parser.lexer.expected("the name of a file in rulesets/ that can be included");
-            let text = rulesets::included(parser.label()?).ok_or(missing)?;
-            rules.extend(parse_rules(Source { text, ..source }, terms, check)?);
-        } else {
-            if at_sign && !(source.is_built_in && parser.lexer.eat_keyword("ambient")) {
-                return Err(parser.lexer.expected("@prefix, @base or @rule"));
-            }
-            count += 1;
-            let name = label.map_or_else(|| format!("{}#{count}", source.name), String::from);
-            rules.push(parser.rule(name, at_sign, check)?);
         }
+        let mut is_ambient = false;
+        if has_at_sign {
+            match parser.directive()? {
+                Directive::Rule(name) => {
+                    label = Some(name);
+                    continue;
+                }
+                Directive::Include(text) => {
+                    rules.extend(parse_rules(Source { text, ..source }, terms, check)?);
+                    continue;
+                }
+                Directive::Ambient => is_ambient = true,
+            }
+        }
+        count += 1;
+        let name = label.map_or_else(|| format!("{}#{count}", source.name), String::from);
+        rules.push(parser.rule(name, is_ambient, check)?);
     }
     Ok(rules)
+}
+
+enum Directive<'a> {
+    /// Names the rules that follow.
+    Rule(&'a str),
+    /// Stands for the rules of this text.
+    Include(&'static str),
+    /// Marks the next rule.
+    Ambient,
 }
 
 pub struct Parser<'a> {
@@ -79,6 +91,23 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    /// What follows an `@`. Only the built-in rule sets may include files, or have ambient rules.
+    fn directive(&mut self) -> Result<Directive<'a>> {
+        if self.lexer.eat_keyword("rule") {
+            return Ok(Directive::Rule(self.label()?));
+        }
+        if self.is_built_in && self.lexer.eat_keyword("include") {
+            let missing =
+                self.lexer.expected("the name of a file in rulesets/ that can be included");
+            return rulesets::included(self.label()?).map(Directive::Include).ok_or(missing);
+        }
+        if self.is_built_in && self.lexer.eat_keyword("ambient") {
+            return Ok(Directive::Ambient);
+        }
+        Err(self.lexer.expected("@prefix, @base or @rule"))
+    }
+
+    /// Reads a declaration of a prefix or the base, and returns whether there was one.
     fn declaration(&mut self) -> Result<bool> {
         if self.lexer.eat_keyword("prefix") {
             let name = self.lexer.prefix()?;
@@ -159,7 +188,7 @@ impl<'a> Parser<'a> {
         if self.lexer.eat_keyword("not") {
             rule.body.conditions.push(self.negation()?);
         } else if self.lexer.eat_keyword("aggregate") {
-            rule.aggregate_atoms.push(self.aggregate()?);
+            rule.aggregate_atoms.push(self.aggregate_atom()?);
         } else if self.is_built_in && rule.each.is_none() && self.lexer.eat_keyword("each") {
             rule.each = Some(self.each()?);
         } else {
@@ -245,7 +274,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn aggregate(&mut self) -> Result<AggregateAtom> {
+    fn aggregate_atom(&mut self) -> Result<AggregateAtom> {
         self.count_formula()?;
         self.lexer.expect("(")?;
         let outer_scope = std::mem::take(&mut self.scope);
@@ -260,7 +289,7 @@ impl<'a> Parser<'a> {
             }
         }
         while self.lexer.eat_keyword("bind") {
-            aggregates.push(self.fold()?);
+            aggregates.push(self.aggregate()?);
             self.keyword("AS")?;
             outputs.push(self.variable_name()?);
         }
@@ -275,7 +304,7 @@ impl<'a> Parser<'a> {
         Ok(AggregateAtom { body, groups, aggregates, outputs })
     }
 
-    fn fold(&mut self) -> Result<Aggregate> {
+    fn aggregate(&mut self) -> Result<Aggregate> {
         let functions = [
             ("COUNT", AggregateFunction::Count),
             ("SUM", AggregateFunction::Sum),

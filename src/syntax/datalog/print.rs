@@ -3,12 +3,14 @@
 use crate::syntax::expression::{BUILT_IN_FUNCTIONS, Expr, FUNCTIONS, INFIX, Op, PREFIX};
 use crate::syntax::rule::{AggregateAtom, Arg, Atom, Body, Condition, Var};
 use crate::terms::id::{self, Id, PADDING};
+use crate::terms::key::{BUILT_IN_HELPER, USERS_HELPER};
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Prefixes, Terms};
 
 /// The key of a helper relation. Those of the rule sets and those of users never meet.
 pub fn helper_key(is_built_in: bool, name: &str, arity: usize) -> String {
-    format!("!{}{name}/{arity}", if is_built_in { 'b' } else { 'u' })
+    let owner = if is_built_in { BUILT_IN_HELPER } else { USERS_HELPER };
+    format!("{owner}{name}/{arity}")
 }
 
 #[derive(Clone, Copy)]
@@ -80,16 +82,16 @@ impl Printer<'_> {
         }
     }
 
-    pub fn aggregate(&self, aggregate: &AggregateAtom) -> String {
-        let mut text = format!("AGGREGATE({}", self.body(&aggregate.body));
-        let (groups, results) = aggregate.outputs.split_at(aggregate.groups.len());
+    pub fn aggregate_atom(&self, atom: &AggregateAtom) -> String {
+        let mut text = format!("AGGREGATE({}", self.body(&atom.body));
+        let (groups, results) = atom.outputs.split_at(atom.groups.len());
         if !groups.is_empty() {
             text += &format!(" ON {}", join(groups.iter().map(|&var| self.var(var)), " "));
         }
-        for (fold, &result) in aggregate.aggregates.iter().zip(results) {
-            let name = format!("{:?}", fold.function).to_uppercase();
-            let distinct = if fold.distinct { "DISTINCT " } else { "" };
-            let expr = fold.expr.as_ref().map_or_else(|| "*".into(), |expr| self.expr(expr));
+        for (aggregate, &result) in atom.aggregates.iter().zip(results) {
+            let name = format!("{:?}", aggregate.function).to_uppercase();
+            let distinct = if aggregate.distinct { "DISTINCT " } else { "" };
+            let expr = aggregate.expr.as_ref().map_or_else(|| "*".into(), |expr| self.expr(expr));
             text += &format!(" BIND {name}({distinct}{expr}) AS {}", self.var(result));
         }
         text + ")"

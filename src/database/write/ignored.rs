@@ -1,0 +1,76 @@
+//! Warns of the parts of a write that have no effect.
+
+use super::transaction::Transaction;
+use crate::compile::WarningKind;
+use crate::eval::Selection;
+use crate::formats::Document;
+use crate::store::{Fact, Facts, Store};
+use crate::terms::id::{Id, first, second};
+
+const SKIPPED: WarningKind = WarningKind {
+    name: "skipped-statement",
+    message: "bad statements were skipped, as lenient parsing or the JSON-LD standard asks",
+};
+const ONLY_INFERRED: WarningKind = WarningKind {
+    name: "only-inferred",
+    message: "these triples are inferred, not asserted, so retracting them changes nothing; /explain shows what they follow from",
+};
+const OTHER_GRAPH: WarningKind = WarningKind {
+    name: "other-graph",
+    message: "these triples are asserted in another graph than the one that the request names, and stay",
+};
+const ABSENT: WarningKind = WarningKind {
+    name: "not-asserted",
+    message: "these triples are not asserted, so retracting them changes nothing",
+};
+
+const NOT_LOADED: WarningKind = WarningKind {
+    name: "not-loaded",
+    message: "LOAD fetches nothing, as the server opens no outside connection; POST the files to /data",
+};
+
+impl Transaction<'_> {
+    pub fn warn_not_loaded(&mut self, source: impl ToString) {
+        self.warnings.note(NOT_LOADED, || source.to_string());
+    }
+
+    pub fn warn_skipped(&mut self, document: &Document) {
+        if document.skipped.count > 0 {
+            let warning = self.warnings.entry(SKIPPED);
+            warning.count += document.skipped.count;
+            warning.examples.extend(document.skipped.causes.iter().map(ToString::to_string));
+        }
+    }
+
+    /// For triples to retract that have a term which the store has never seen.
+    pub fn warn_unknown(&mut self, count: usize) {
+        if count > 0 {
+            self.warnings.entry(ABSENT).count += count;
+        }
+    }
+
+    /// For those of the triples to retract that are not `gone`, as their graph did not have them.
+    pub fn warn_not_retracted(&mut self, triples: Facts, gone: &Store) {
+        for (predicate, mut rows) in triples.into_relations() {
+            rows.sort();
+            gone.keep_absent(predicate, &mut rows);
+            for row in rows.pairs {
+                let triple = [first(row), predicate, second(row)];
+                self.warnings.note_triple(self.why_not_retracted(triple), triple, &self.terms);
+            }
+        }
+    }
+
+    fn why_not_retracted(&self, triple: [Id; 3]) -> WarningKind {
+        let fact = Fact::triple(triple);
+        if self.state.dataset.base().contains(&fact) {
+            OTHER_GRAPH
+        } else if self.state.inference.store().contains(&fact)
+            && self.state.view(self.setup, Selection::All).shows(triple)
+        {
+            ONLY_INFERRED
+        } else {
+            ABSENT
+        }
+    }
+}

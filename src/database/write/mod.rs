@@ -1,0 +1,9 @@
+//! One write: its changes to the asserted triples and the rules, its reasoning, and its report.
+
+mod ignored;
+mod report;
+mod transaction;
+mod update;
+
+pub use report::{Counts, Report};
+pub use transaction::{Transaction, WriteOptions};

@@ -1,0 +1,16 @@
+//! Reads Turtle, TriG, N-Triples and N-Quads. Their statements stand apart, so the text is cut into
+//! chunks, and those are parsed on all cores.
+
+mod chunk_parser;
+mod chunker;
+mod lenient;
+mod library;
+mod parallel;
+mod plain;
+mod prologue;
+mod scanner;
+mod statements;
+
+pub use parallel::read_in_parallel;
+pub use plain::plain_iri;
+pub use statements::check_line_ends;

@@ -1,0 +1,13 @@
+//! The `tower` layers between a connection and a handler. `stack` puts them in order.
+
+mod access;
+mod check;
+mod compression;
+mod cors;
+mod limits;
+mod linger;
+mod stack;
+
+pub use access::Permission;
+pub use limits::Scheduling;
+pub use stack::{RoutePolicy, around_handler, around_router};

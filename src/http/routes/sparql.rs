@@ -1,0 +1,275 @@
+//! `/sparql`: the SPARQL 1.1 Protocol.
+
+use super::description::describe;
+use super::writes::{WriteEffect, transact};
+use crate::database::Database;
+use crate::error::Result;
+use crate::formats::Format;
+use crate::http::extract::{
+    Accept, Offer, Params, RequestBody, RequestUrl, RequestedDatabase, rdf_offers,
+};
+use crate::http::problem::Problem;
+use crate::http::reply::ReplyWriter;
+use crate::http::state::{Permit, ServerState};
+use crate::http::work::{Halt, MAX_INLINE_BYTES, Scheduler, Turn};
+use crate::sparql::{ResultFormat, ResultWriter, evaluate};
+use crate::syntax::{parse_query, parse_update};
+use axum::extract::{FromRequestParts, State};
+use axum::http::HeaderMap;
+use axum::http::request::Parts;
+use axum::response::Response;
+use oxrdf::NamedNode;
+use sparesults::QueryResultsFormat;
+use spargebra::algebra::QueryDataset;
+use std::convert::Infallible;
+
+const SOLUTION_OFFERS: [Offer<ResultFormat>; 4] = [
+    Offer::new(
+        ResultFormat::Solutions(QueryResultsFormat::Json),
+        &["application/sparql-results+json", "application/json"],
+    ),
+    Offer::new(
+        ResultFormat::Solutions(QueryResultsFormat::Xml),
+        &["application/sparql-results+xml", "application/xml", "text/xml"],
+    ),
+    Offer::new(ResultFormat::Solutions(QueryResultsFormat::Csv), &["text/csv"]),
+    Offer::new(
+        ResultFormat::Solutions(QueryResultsFormat::Tsv),
+        &["text/tab-separated-values", "text/tsv", "text/plain"],
+    ),
+];
+
+pub async fn get(
+    scheduler: Scheduler,
+    State(state): State<&'static ServerState>,
+    RequestedDatabase(database): RequestedDatabase,
+    url: RequestUrl,
+    params: Params,
+    accept: Accept,
+) -> Result<Response, Problem> {
+    scheduler
+        .run_inline_first(move |turn, reply| match ProtocolOperation::of(&params)? {
+            Some(ProtocolOperation::Query(text)) => {
+                query(database, text, &url, &params, &accept, turn, reply)
+            }
+            Some(ProtocolOperation::Update(_)) => {
+                Err(Problem::bad_request("send an update by POST").into())
+            }
+            None => describe(database, &state.settings.access, &url, &params, &accept, reply),
+        })
+        .await
+}
+
+pub async fn post(
+    scheduler: Scheduler,
+    RequestedDatabase(database): RequestedDatabase,
+    update_check: UpdateCheck,
+    url: RequestUrl,
+    url_params: Params,
+    accept: Accept,
+    mut body: RequestBody,
+) -> Result<Response, Problem> {
+    if scheduler.may_run_inline() {
+        body.buffer(MAX_INLINE_BYTES).await?;
+    }
+    let posted = PostedContent::of(&body, &url_params)?;
+    scheduler
+        .run_inline_first(move |turn, reply| {
+            // Whatever the body holds becomes a parameter. The work may run twice, so it adds to a copy.
+            let mut params = url_params.clone();
+            let mut write_permit = None;
+            match posted {
+                PostedContent::Query => params.add("query", turn.read_text(&mut body)?),
+                PostedContent::Update => {
+                    // A client that may not write is refused before its body is read.
+                    write_permit = Some(update_check.admit(turn)?);
+                    params.add("update", turn.read_text(&mut body)?);
+                }
+                PostedContent::Form => params.add_encoded(&turn.read_text(&mut body)?)?,
+                PostedContent::Nothing => {}
+            }
+            match ProtocolOperation::of(&params)? {
+                Some(ProtocolOperation::Query(text)) => {
+                    query(database, text, &url, &params, &accept, turn, reply)
+                }
+                Some(ProtocolOperation::Update(text)) => {
+                    let _write_permit = match write_permit {
+                        Some(permit) => permit,
+                        None => update_check.admit(turn)?,
+                    };
+                    update(database, text, &url, &params, turn, reply)
+                }
+                None => Err(needs_one_operation().into()),
+            }
+        })
+        .await
+}
+
+/// Does for an update what the layers do for the other writes. They cannot tell it from a query.
+pub struct UpdateCheck {
+    state: &'static ServerState,
+    headers: HeaderMap,
+}
+
+impl FromRequestParts<&'static ServerState> for UpdateCheck {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(
+        parts: &mut Parts,
+        state: &&'static ServerState,
+    ) -> Result<Self, Infallible> {
+        Ok(Self { state, headers: parts.headers.clone() })
+    }
+}
+
+impl UpdateCheck {
+    fn admit(&self, turn: &Turn) -> Result<Permit, Halt> {
+        self.state.settings.access.check_write(&self.headers)?;
+        turn.require_thread()?;
+        Ok(self.state.capacity.write_permit()?)
+    }
+}
+
+/// What the body of a `POST` holds.
+#[derive(Clone, Copy)]
+enum PostedContent {
+    Query,
+    Update,
+    Form,
+    /// The body has no type, and the operation is in the URL.
+    Nothing,
+}
+
+impl PostedContent {
+    fn of(body: &RequestBody, params: &Params) -> Result<Self, Problem> {
+        let media_type = body.media_type();
+        let charset = media_type.parameter("charset").unwrap_or_default();
+        if charset.to_lowercase().starts_with("utf-16") {
+            let detail = "the SPARQL protocol takes UTF-8, not UTF-16";
+            return Err(Problem::unsupported_media_type(detail));
+        }
+        match media_type.name.as_str() {
+            "application/sparql-query" => Ok(Self::Query),
+            "application/sparql-update" => Ok(Self::Update),
+            "application/x-www-form-urlencoded" => Ok(Self::Form),
+            "" if params.has("query") || params.has("update") => Ok(Self::Nothing),
+            other => Err(Problem::unsupported_media_type(format!(
+                "the type {other:?} is not one of application/sparql-query, application/sparql-update and application/x-www-form-urlencoded"
+            ))),
+        }
+    }
+}
+
+/// One of the protocol's two operations, with its text.
+enum ProtocolOperation<'a> {
+    Query(&'a str),
+    Update(&'a str),
+}
+
+impl<'a> ProtocolOperation<'a> {
+    /// The operation that the parameters ask for, if any. More than one is an error.
+    fn of(params: &'a Params) -> Result<Option<Self>, Problem> {
+        let queries = params.all("query").map(Self::Query);
+        let updates = params.all("update").map(Self::Update);
+        let mut operations = queries.chain(updates);
+        let operation = operations.next();
+        if operations.next().is_some() {
+            return Err(needs_one_operation());
+        }
+        Ok(operation)
+    }
+}
+
+fn needs_one_operation() -> Problem {
+    Problem::bad_request(
+        "send one query or one update: as query= or update=, or as a body of the type application/sparql-query or application/sparql-update",
+    )
+}
+
+fn query(
+    database: &Database,
+    text: &str,
+    url: &RequestUrl,
+    params: &Params,
+    accept: &Accept,
+    turn: &Turn,
+    reply: &mut ReplyWriter,
+) -> Result<(), Halt> {
+    let base = params.get("base")?;
+    // Most queries need no base, and making one of the URL is costly for a point lookup.
+    let query = match parse_query(text, || Some(base.map_or_else(|| url.to_iri(), String::from))) {
+        Ok(query) => query,
+        Err(_) if is_update(text) => {
+            let detail = "this is an update; POST it as update=, or as application/sparql-update";
+            return Err(Problem::bad_request(detail).into());
+        }
+        Err(error) => return Err(error.into()),
+    };
+    let dataset = dataset(params, "default-graph-uri", "named-graph-uri")?;
+    let snapshot = database.snapshot();
+    let options = turn.read_options(params, &snapshot)?;
+    let chosen = if query.makes_graph() {
+        let mut offers = rdf_offers(Format::Turtle, ResultFormat::Graph);
+        offers.push(Offer::new(ResultFormat::Graph(Format::JsonLd), &["application/json"]));
+        accept.choose(params, &offers)?
+    } else {
+        accept.choose(params, &SOLUTION_OFFERS)?
+    };
+    reply.set_negotiated_type(chosen.media_type);
+    reply.set_version(snapshot.version());
+    snapshot.read(&options, |reader| {
+        let mut writer = ResultWriter::new(&mut *reply, chosen.format, &snapshot.state.prefixes)?;
+        evaluate(&query, reader.request(dataset.as_ref()), &mut writer)?;
+        writer.finish()?;
+        let (strategy, derived) = reader.effort();
+        reply.set_effort(strategy, derived);
+        reply.set_timing();
+        Ok(())
+    })?;
+    Ok(())
+}
+
+fn is_update(text: &str) -> bool {
+    match parse_update(text, None) {
+        Ok(update) => update.with(|update| !update.operations.is_empty()),
+        Err(_) => false,
+    }
+}
+
+fn update(
+    database: &Database,
+    text: &str,
+    url: &RequestUrl,
+    params: &Params,
+    turn: &Turn,
+    reply: &mut ReplyWriter,
+) -> Result<(), Halt> {
+    let update = parse_update(text, Some(&url.base(params)?))?;
+    let dataset = dataset(params, "using-graph-uri", "using-named-graph-uri")?;
+    let selection = turn.read_options(params, &database.snapshot())?.selection;
+    transact(database, params, turn, reply, |transaction| {
+        transaction.update(&update, dataset.as_ref(), selection)?;
+        Ok(WriteEffect::Modified)
+    })
+}
+
+/// The dataset that the parameters with these names describe, if they are given.
+fn dataset(params: &Params, default: &str, named: &str) -> Result<Option<QueryDataset>, Problem> {
+    let default = graph_names(params, default)?;
+    let named = graph_names(params, named)?;
+    if default.is_empty() && named.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(QueryDataset { default, named: Some(named) }))
+}
+
+fn graph_names(params: &Params, parameter: &str) -> Result<Vec<NamedNode>, Problem> {
+    let mut names = Vec::new();
+    // Forms send these fields even when they are left empty.
+    for text in params.all(parameter).filter(|text| !text.is_empty()) {
+        let name = NamedNode::new(text)
+            .map_err(|error| Problem::bad_request(format!("bad {parameter}={text:?}: {error}")))?;
+        names.push(name);
+    }
+    Ok(names)
+}

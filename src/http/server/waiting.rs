@@ -1,0 +1,56 @@
+//! Before the server starts: says what it is waiting for.
+
+use super::signal::{exit_after, stop_signal};
+use crate::error::{ErrorKind, Result};
+use crate::http::problem::Problem;
+use axum::Router;
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use std::net::TcpListener;
+use std::time::Duration;
+use tokio::runtime::Runtime;
+use tokio::sync::watch;
+
+const PAUSE: Duration = Duration::from_millis(200);
+
+/// Tries until what it needs is available, and meanwhile answers every request with the reason.
+pub fn while_waiting<T>(
+    listener: &TcpListener,
+    mut attempt: impl FnMut() -> Result<T>,
+) -> Result<T> {
+    let reason = watch::Sender::new(String::new());
+    let mut refusing_server = None;
+    loop {
+        let latest = match attempt() {
+            Err(error) if error.kind() == ErrorKind::Unavailable => error.to_string(),
+            outcome => return outcome,
+        };
+        let previous = reason.send_replace(latest.clone());
+        if latest != previous {
+            tracing::warn!("waiting to start on {}: {latest}", listener.local_addr()?);
+        }
+        if refusing_server.is_none() {
+            refusing_server = Some(start_refusing(listener, reason.subscribe())?);
+        }
+        std::thread::sleep(PAUSE);
+    }
+}
+
+/// Refuses requests, and lets a signal end the process, until the runtime is dropped.
+fn start_refusing(listener: &TcpListener, reason: watch::Receiver<String>) -> Result<Runtime> {
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
+    let _context = runtime.enter();
+    listener.set_nonblocking(true)?;
+    let listener = tokio::net::TcpListener::from_std(listener.try_clone()?)?;
+    let router = Router::new().fallback(refuse).with_state(reason);
+    runtime.spawn(axum::serve(listener, router).into_future());
+    runtime.spawn(exit_after(stop_signal()?));
+    Ok(runtime)
+}
+
+async fn refuse(State(reason): State<watch::Receiver<String>>) -> impl IntoResponse {
+    let problem = Problem::new(StatusCode::SERVICE_UNAVAILABLE, reason.borrow().as_str());
+    ([(header::CONNECTION, "close")], problem)
+}

@@ -1,0 +1,11 @@
+//! What all requests share: the settings, the rules of access, the limits and the metrics.
+
+mod access;
+mod limits;
+mod metrics;
+mod server_state;
+
+pub use access::{Access, Token};
+pub use limits::{Admission, PATIENCE, Permit};
+pub use metrics::{RouteMetrics, resident_bytes};
+pub use server_state::{ServerState, Settings};

@@ -1,0 +1,51 @@
+//! The names of the files in a data folder.
+
+use crate::error::{Error, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+pub struct FolderPaths {
+    pub folder: PathBuf,
+}
+
+impl FolderPaths {
+    pub fn lock(&self) -> PathBuf {
+        self.folder.join("lock")
+    }
+
+    pub fn checkpoint(&self) -> PathBuf {
+        self.folder.join("checkpoint")
+    }
+
+    /// A checkpoint is written here, and renamed once it is whole.
+    pub fn unfinished_checkpoint(&self) -> PathBuf {
+        self.folder.join("checkpoint.tmp")
+    }
+
+    /// The log of the versions after `version`, which is the log's number.
+    pub fn log(&self, version: u64) -> PathBuf {
+        self.folder.join(format!("log-{version:020}"))
+    }
+
+    /// The numbers of the logs that exist, in order.
+    pub fn list_logs(&self) -> io::Result<Vec<u64>> {
+        let mut logs = Vec::new();
+        for entry in fs::read_dir(&self.folder)? {
+            if let Some(log) = entry?.file_name().to_str().and_then(log_number) {
+                logs.push(log);
+            }
+        }
+        logs.sort_unstable();
+        Ok(logs)
+    }
+}
+
+fn log_number(file_name: &str) -> Option<u64> {
+    file_name.strip_prefix("log-")?.parse().ok()
+}
+
+/// The error that stops a start, because of this file or folder.
+pub fn cannot_open(path: &Path, cause: impl std::fmt::Display) -> Error {
+    let message = format!("cannot open {}: {cause}; nothing was changed", path.display());
+    Error::new(ErrorKind::Io, message)
+}
