@@ -178,19 +178,34 @@ impl<'a> Lexer<'a> {
 
     fn number(&mut self) -> Option<String> {
         let text = self.rest().as_bytes();
-        let digits = |from: usize| {
+        let after_digits = |from: usize| {
             from + text[from..].iter().take_while(|byte| byte.is_ascii_digit()).count()
         };
-        let sign = |at: usize| at + usize::from(matches!(text.get(at), Some(b'+' | b'-')));
-        let (mut end, mut datatype) = (digits(sign(0)), "integer");
-        if text.get(end) == Some(&b'.') && digits(end + 1) > end + 1 {
-            (end, datatype) = (digits(end + 1), "decimal");
+        let after_sign = |at: usize| at + usize::from(matches!(text.get(at), Some(b'+' | b'-')));
+        let after_exponent = |at: usize| {
+            if !matches!(text.get(at), Some(b'e' | b'E')) {
+                return None;
+            }
+            let digits = after_sign(at + 1);
+            Some(after_digits(digits)).filter(|&end| end > digits)
+        };
+        let start = after_sign(0);
+        let mut end = after_digits(start);
+        let mut datatype = "integer";
+        // A dot with neither digits nor an exponent after it ends the statement.
+        if text.get(end) == Some(&b'.') {
+            let has_fraction = after_digits(end + 1) > end + 1;
+            if has_fraction || (end > start && after_exponent(end + 1).is_some()) {
+                end = after_digits(end + 1);
+                datatype = "decimal";
+            }
         }
-        if end == sign(0) {
+        if end == start {
             return None;
         }
-        if matches!(text.get(end), Some(b'e' | b'E')) && digits(sign(end + 1)) > sign(end + 1) {
-            (end, datatype) = (digits(sign(end + 1)), "double");
+        if let Some(exponent_end) = after_exponent(end) {
+            end = exponent_end;
+            datatype = "double";
         }
         Some(xsd_literal(self.advance(end), datatype))
     }
