@@ -25,7 +25,7 @@ enum MainCommand {
     /// The Lehigh University Benchmark
     #[command(subcommand)]
     Lubm(LubmCommand),
-    /// Be one process of a cluster
+    /// Run one worker of a cluster, which holds a share of the inferences
     Worker(WorkerArguments),
 }
 

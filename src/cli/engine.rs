@@ -20,7 +20,7 @@ pub struct EngineFlags {
     /// The --listen addresses of the differential engine's workers [default: threads of this process]
     #[arg(long, env = "PONENS_WORKERS", value_delimiter = ',', value_name = "ADDR,…", value_parser = super::values::host_and_port)]
     workers: Vec<String>,
-    /// The secret that the workers ask for [default: --token, to serve]
+    /// The secret that the workers ask for [default: the server's --token]
     #[arg(long, env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     cluster_token: Option<Token>,
 }

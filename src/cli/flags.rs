@@ -27,7 +27,7 @@ pub struct ReasoningFlags {
     #[arg(long, env = "PONENS_GRAPHS", default_value = "union", value_name = "MODE")]
     graphs: GraphMode,
 
-    /// Whether writes derive all inferences (materialize), or reads those that they need (on-demand)
+    /// When to infer: on every write (materialize), or on each read, as far as it needs (on-demand)
     #[arg(long, env = "PONENS_REASONING", default_value = "materialize", value_name = "MODE")]
     reasoning: Reasoning,
     #[command(flatten)]
@@ -40,11 +40,11 @@ pub struct ReasoningFlags {
     #[arg(long, env = "PONENS_THREADS", value_name = "N", value_parser = clap::value_parser!(u16).range(0..=1024))]
     threads: Option<u16>,
 
-    /// The longest that one query may run or one write may reason; 0 for no limit [default: 600 to serve, none to reason]
+    /// The longest that one query may run or one write may reason; 0 for no limit [default: 600 for `serve`, no limit for `reason`]
     #[arg(long, env = "PONENS_TIMEOUT", value_name = "SECONDS", value_parser = super::values::seconds)]
     timeout: Option<Duration>,
 
-    /// The most derived facts [default: one per 128 bytes of memory]
+    /// Refuse a write or a read whose rules would derive more facts than this [default: one per 128 bytes of memory]
     #[arg(long, env = "PONENS_MAX_FACTS", value_name = "N")]
     max_facts: Option<usize>,
 }

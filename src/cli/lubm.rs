@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
 pub enum LubmCommand {
-    /// Write universities by the profile of the benchmark's generator
+    /// Generate data about universities, in the proportions of the benchmark's own generator
     Generate {
         /// How many; each has about 130,000 triples
         #[arg(value_name = "N")]

@@ -40,7 +40,7 @@ struct AccessFlags {
     /// The secret that writes must bring
     #[arg(long, env = "PONENS_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     token: Option<Token>,
-    /// The secret that reads must bring, unless they bring that for writes
+    /// The secret that reads must bring; the one for writes is accepted too
     #[arg(long, env = "PONENS_READ_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     read_token: Option<Token>,
     /// Refuse all writes
@@ -60,13 +60,13 @@ struct Limits {
     /// The largest request body, after decompression
     #[arg(long, env = "PONENS_MAX_BODY", default_value = "32G", value_name = "BYTES", value_parser = super::values::bytes)]
     max_body: u64,
-    /// The most that one query may hold to sort, group and the like [default: a sixteenth of memory]
+    /// The most memory that one query may use to sort, group and hold its solutions [default: a sixteenth of memory]
     #[arg(long, env = "PONENS_MAX_QUERY_MEMORY", value_name = "BYTES", value_parser = super::values::bytes)]
     max_query_memory: Option<u64>,
-    /// The most requests that are worked on at once; half may be writes
+    /// The most requests that are worked on at once; at most half of them may be writes
     #[arg(long, env = "PONENS_MAX_REQUESTS", default_value = "512", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     max_requests: u16,
-    /// Write a checkpoint once the log is longer than this, and than half the last one [default: 4M]
+    /// Write a checkpoint once the log is longer than this, and also longer than half the last checkpoint [default: 4M]
     #[arg(long, env = "PONENS_CHECKPOINT_BYTES", value_name = "BYTES", value_parser = super::values::bytes)]
     checkpoint_bytes: Option<u64>,
 }
