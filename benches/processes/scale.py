@@ -59,8 +59,10 @@ def growth(inputs: Inputs) -> None:
         large.seconds / small.seconds,
         large.peak_bytes / small.peak_bytes,
     )
-    report(what, f"{large.seconds:.1f} s, {slower:.1f} times the time, at most 12", slower <= 12)
-    report("  peak memory", f"{large.peak_bytes / MEGABYTE:.0f} MB, {larger:.1f} times, at most 11", larger <= 11)
+    times = f"{large.seconds:.2f} s against {small.seconds:.2f} s"
+    report(what, f"{times}, {slower:.1f} times the time, at most 12", slower <= 12)
+    peaks = f"{large.peak_bytes / MEGABYTE:.0f} MB against {small.peak_bytes / MEGABYTE:.0f} MB"
+    report("  peak memory", f"{peaks}, {larger:.1f} times, at most 11", larger <= 11)
 
 
 def churn(address: str, name: int, until: float) -> int:
