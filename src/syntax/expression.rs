@@ -1,6 +1,6 @@
 //! The syntax tree of expressions, which rules and SPARQL share.
 
-use super::rule::{Arg, Var};
+use super::arg::{Arg, Var};
 use spargebra::algebra::Function;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -3,11 +3,11 @@
 use super::print::helper_key;
 use super::rulesets;
 use crate::error::{Error, ErrorKind, Result};
+use crate::syntax::arg::{Arg, Var};
 use crate::syntax::expression::{Expr, Op};
 use crate::syntax::lexer::Lexer;
 use crate::syntax::rule::{
-    Aggregate, AggregateAtom, AggregateFunction, Arg, Atom, Body, Condition, Each, Origin, Rule,
-    Var,
+    Aggregate, AggregateAtom, AggregateFunction, Atom, Body, Condition, Each, Origin, Rule,
 };
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Map, Prefixes, Terms};

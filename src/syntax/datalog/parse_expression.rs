@@ -2,8 +2,8 @@
 
 use super::parse::Parser;
 use crate::error::Result;
+use crate::syntax::arg::Arg;
 use crate::syntax::expression::{BUILT_IN_FUNCTIONS, Expr, FUNCTIONS, INFIX, Op, PREFIX};
-use crate::syntax::rule::Arg;
 use crate::terms::key::Parts;
 use crate::terms::vocabulary::XSD;
 use spargebra::algebra::Function;

@@ -1,7 +1,8 @@
 //! Prints rules in the syntax that the parser reads.
 
+use crate::syntax::arg::{Arg, Var};
 use crate::syntax::expression::{BUILT_IN_FUNCTIONS, Expr, FUNCTIONS, INFIX, Op, PREFIX};
-use crate::syntax::rule::{AggregateAtom, Arg, Atom, Body, Condition, Var};
+use crate::syntax::rule::{AggregateAtom, Atom, Body, Condition};
 use crate::terms::id::{self, Id, PADDING};
 use crate::terms::key::{BUILT_IN_HELPER, USERS_HELPER};
 use crate::terms::vocabulary::TYPE;

@@ -3,7 +3,8 @@
 //! everything else, valid or not, for the library to decide, and a property test holds the two equal.
 
 use crate::formats::plain_iri;
-use crate::syntax::rule::{Arg, Atom, Body, Var};
+use crate::syntax::arg::{Arg, Var};
+use crate::syntax::rule::{Atom, Body};
 use crate::terms::Terms;
 use crate::terms::vocabulary::RDF;
 use smallvec::SmallVec;
