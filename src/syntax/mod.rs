@@ -11,7 +11,5 @@ pub use arg::{Arg, Var};
 pub use datalog::{Printer, RuleSet, Source, helper_key, parse_rules};
 pub use expression::{Expr, Op};
 pub use lexer::Lexer;
-pub use rule::{
-    Aggregate, AggregateAtom, AggregateFunction, Atom, Body, Condition, Each, Origin, Rule,
-};
+pub use rule::{Aggregate, AggregateAtom, Atom, Body, Condition, Each, Origin, Rule};
 pub use sparql::{MOST_PARTS, Parsed, Plain, Query, TRANSFER, parse_query, parse_update, restored};

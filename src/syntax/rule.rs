@@ -4,6 +4,7 @@ use super::arg::{Arg, Var};
 use super::expression::Expr;
 use crate::store::{Fact, Row};
 use crate::terms::id::{self, ANY, Id, PADDING};
+use crate::values::AggregateFunction;
 use smallvec::SmallVec;
 
 /// A triple pattern, whose relation is its predicate, or an atom of a helper relation.
@@ -179,17 +180,6 @@ impl Body {
         let atoms = self.atoms.iter().map(|atom| atom.map(f)).collect();
         Self { atoms, conditions: self.conditions.iter().map(condition).collect() }
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum AggregateFunction {
-    Count,
-    Sum,
-    Avg,
-    Min,
-    Max,
-    Sample,
-    Concat(String),
 }
 
 /// One aggregate function over a group.

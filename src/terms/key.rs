@@ -71,6 +71,16 @@ impl<'a> Parts<'a> {
         }
     }
 
+    /// A literal's text, or an IRI's.
+    pub fn text(self) -> Option<&'a str> {
+        match self {
+            Self::Iri(text) | Self::String(text) | Self::Tagged(text, _) | Self::Typed(text, _) => {
+                Some(text)
+            }
+            Self::Blank(_) => None,
+        }
+    }
+
     /// A literal's datatype.
     pub fn datatype(self) -> Option<&'a str> {
         match self {

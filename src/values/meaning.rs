@@ -1,15 +1,15 @@
-//! The values of literals under the OWL 2 RL datatype map.
+//! The values of literals as OWL tells them apart.
 //!
-//! A value is named by the key of its canonical literal, so two literals have the same value
-//! exactly when those keys are equal. As in OWL 2, the numbers derived from `xsd:decimal` share one
-//! value space, `xsd:float` and `xsd:double` each have their own, 0 and -0 differ there, and one
-//! instant in two time zones is two values.
+//! A value is named by the key of its canonical literal, so two literals have the same value exactly when
+//! those keys are equal. That is stricter than SPARQL's `=`. As in OWL 2, the numbers derived from
+//! `xsd:decimal` share one value space, `xsd:float` and `xsd:double` each have their own, 0 and -0 differ
+//! there, and one instant in two time zones is two values.
 
+use super::datatypes::{Datatype, DurationType, IntegerType, MomentType, NoValue, StringType};
+use super::numbers::{Number, Numeral, integer_numeral};
+use super::value::{Value, canonical_opaque};
 use crate::terms::key::Parts;
-use crate::terms::vocabulary::{RDF, RDFS, XSD, xsd_literal};
-use base64::Engine;
-use oxsdatatypes::DateTime;
-use std::str::FromStr;
+use crate::terms::vocabulary::RDFS;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Meaning {
@@ -18,52 +18,56 @@ pub enum Meaning {
     /// under version 1.0, which the OWL tests follow, it is no member of its datatype.
     Rounded(String),
     IllTyped,
-    /// Not a literal, or one of a datatype outside the map.
+    /// Not a literal, or one whose value Ponens does not know.
     Unknown,
 }
 
 impl Meaning {
     pub fn of(term: Parts<'_>) -> Self {
-        let (text, datatype) = match term {
-            Parts::Iri(_) | Parts::Blank(_) => return Self::Unknown,
-            Parts::String(text) if !is_string("string", text) => return Self::IllTyped,
-            Parts::String(_) | Parts::Tagged(..) => return Self::Value(term.key()),
-            Parts::Typed(text, datatype) => (text, datatype),
+        let key = match Value::of(term) {
+            Value::Iri(_) | Value::Blank(_) | Value::Unknown(..) => return Self::Unknown,
+            Value::Invalid(_, _, NoValue::IllTyped) => return Self::IllTyped,
+            // A number too long to compute with can still be told from others by its digits.
+            Value::Invalid(text, Datatype::Decimal | Datatype::Integer(_), NoValue::TooLong) => {
+                return Numeral::of(text).map_or(Self::IllTyped, |numeral| {
+                    Self::Value(exact_key(numeral, numeral.is_integer()))
+                });
+            }
+            Value::Invalid(_, _, NoValue::TooLong) => return Self::Unknown,
+            Value::String(text) if !StringType::String.contains(text) => return Self::IllTyped,
+            Value::String(text) => Parts::String(text).key(),
+            Value::Tagged(text, tag) => Parts::Tagged(text, &tag.to_ascii_lowercase()).key(),
+            Value::Boolean(value) => Datatype::Boolean.key(value),
+            Value::Number(Number::Integer(number) | Number::Decimal(number)) => {
+                exact_key(&number, number.is_integer())
+            }
+            Value::Number(number) => return Self::of_float(&number, term),
+            Value::Moment(moment) => moment.key(),
+            Value::Duration(duration) => duration.cast(DurationType::General).key(),
+            Value::Opaque(text, datatype) => {
+                Parts::Typed(&canonical_opaque(text, datatype), term.datatype().unwrap_or_default())
+                    .key()
+            }
         };
-        let value = match local_name(datatype) {
-            Some("double") => return float::<f64>(text, "double"),
-            Some("float") => return float::<f32>(text, "float"),
-            Some("decimal") => decimal(text),
-            Some("boolean") => match text {
-                "true" | "1" => Some(xsd_literal(true, "boolean")),
-                "false" | "0" => Some(xsd_literal(false, "boolean")),
-                _ => None,
-            },
-            Some(name @ ("dateTime" | "dateTimeStamp")) => DateTime::from_str(text)
-                .ok()
-                .filter(|time| name == "dateTime" || time.timezone_offset().is_some())
-                .map(|time| xsd_literal(time, "dateTime")),
-            Some("hexBinary") => (text.len() % 2 == 0
-                && text.bytes().all(|byte| byte.is_ascii_hexdigit()))
-            .then(|| xsd_literal(text.to_ascii_uppercase(), "hexBinary")),
-            Some("base64Binary") => {
-                let packed = text.replace([' ', '\n', '\r', '\t'], "");
-                let decoded = base64::engine::general_purpose::STANDARD.decode(&packed);
-                decoded.ok().map(|_| xsd_literal(packed, "base64Binary"))
+        Self::Value(key)
+    }
+
+    fn of_float(number: &Number, term: Parts<'_>) -> Self {
+        let key = match number {
+            Number::Float(float) if float.is_finite() => {
+                Datatype::Float.key(format_args!("{float:E}"))
             }
-            Some("anyURI") => is_uri(text).then(|| term.key()),
-            Some("PlainLiteral") => plain_literal(text),
-            Some("XMLLiteral") => is_xml(text).then(|| term.key()),
-            Some("langString") => None,
-            Some(name) if STRINGS.contains(&name) => {
-                is_string(name, text).then(|| Parts::String(text).key())
+            Number::Double(double) if double.is_finite() => {
+                Datatype::Double.key(format_args!("{double:E}"))
             }
-            Some(name) if integer_range(name).is_some() => {
-                decimal(text).filter(|key| !text.contains('.') && is_member(Parts::of(key), name))
-            }
-            _ => return Self::Unknown,
+            _ => number.key(),
         };
-        value.map_or(Self::IllTyped, Self::Value)
+        let mantissa =
+            term.text().and_then(|text| text.split(['e', 'E']).next()).and_then(Numeral::of);
+        let size = number.to_f64().abs();
+        let is_out_of_range = mantissa.is_some_and(|mantissa| !mantissa.is_zero())
+            && (size == 0.0 || size.is_infinite());
+        if is_out_of_range { Self::Rounded(key) } else { Self::Value(key) }
     }
 
     pub fn value(self) -> Option<String> {
@@ -73,209 +77,65 @@ impl Meaning {
         }
     }
 
-    /// Whether the value belongs to the datatype, if the map can tell.
-    pub fn belongs_to(&self, datatype: &str) -> Option<bool> {
-        let name = local_name(datatype)?;
-        let known = OTHERS.contains(&name) || STRINGS.contains(&name);
-        if !known && integer_range(name).is_none() {
+    /// Whether the value belongs to the datatype, if that is known.
+    pub fn belongs_to(&self, iri: &str) -> Option<bool> {
+        let is_any_literal = iri.strip_prefix(RDFS) == Some("Literal");
+        let datatype = Datatype::of_iri(iri);
+        if datatype.is_none() && !is_any_literal {
             return None;
         }
         match self {
-            Self::Value(key) => Some(is_member(Parts::of(key), name)),
-            Self::Rounded(_) => Some(name == "Literal"),
+            Self::Value(key) => {
+                Some(datatype.is_none_or(|datatype| is_member(Value::of(Parts::of(key)), datatype)))
+            }
+            Self::Rounded(_) => Some(is_any_literal),
             Self::IllTyped => Some(false),
             Self::Unknown => None,
         }
     }
 }
 
-const STRINGS: [&str; 7] =
-    ["string", "normalizedString", "token", "language", "Name", "NCName", "NMTOKEN"];
-
-const OTHERS: [&str; 13] = [
-    "Literal",
-    "PlainLiteral",
-    "XMLLiteral",
-    "langString",
-    "decimal",
-    "float",
-    "double",
-    "boolean",
-    "hexBinary",
-    "base64Binary",
-    "anyURI",
-    "dateTime",
-    "dateTimeStamp",
-];
-
-/// The datatype's name, if it is in the namespace where that name belongs.
-fn local_name(datatype: &str) -> Option<&str> {
-    let (namespace, name) = datatype.split_at(datatype.rfind('#')? + 1);
-    let home = match name {
-        "Literal" => RDFS,
-        "PlainLiteral" | "XMLLiteral" | "langString" => RDF,
-        _ => XSD,
-    };
-    (namespace == home).then_some(name)
+fn exact_key(number: impl std::fmt::Display, is_integer: bool) -> String {
+    if is_integer {
+        Datatype::Integer(IntegerType::Integer).key(number)
+    } else {
+        Datatype::Decimal.key(number)
+    }
 }
 
-/// The bounds of an XML Schema integer type; the ends of `i128` stand for no bound.
-pub fn integer_range(name: &str) -> Option<(i128, i128)> {
-    Some(match name {
-        "integer" => (i128::MIN, i128::MAX),
-        "nonNegativeInteger" => (0, i128::MAX),
-        "positiveInteger" => (1, i128::MAX),
-        "nonPositiveInteger" => (i128::MIN, 0),
-        "negativeInteger" => (i128::MIN, -1),
-        "long" => (i64::MIN.into(), i64::MAX.into()),
-        "int" => (i32::MIN.into(), i32::MAX.into()),
-        "short" => (i16::MIN.into(), i16::MAX.into()),
-        "byte" => (i8::MIN.into(), i8::MAX.into()),
-        "unsignedLong" => (0, u64::MAX.into()),
-        "unsignedInt" => (0, u32::MAX.into()),
-        "unsignedShort" => (0, u16::MAX.into()),
-        "unsignedByte" => (0, u8::MAX.into()),
-        _ => return None,
-    })
-}
-
-fn is_member(canonical: Parts<'_>, name: &str) -> bool {
-    match canonical {
-        _ if name == "Literal" => true,
-        Parts::String(text) => {
-            name == "PlainLiteral" || STRINGS.contains(&name) && is_string(name, text)
+/// `canonical` is the value of a canonical literal.
+fn is_member(canonical: Value<'_>, datatype: Datatype) -> bool {
+    match (canonical, datatype) {
+        (Value::String(text), Datatype::String(kind)) => kind.contains(text),
+        (Value::String(_) | Value::Tagged(..), Datatype::PlainLiteral) => true,
+        (Value::Tagged(..), Datatype::LangString) => true,
+        (Value::Boolean(_), Datatype::Boolean) => true,
+        (Value::Number(Number::Integer(number)), Datatype::Integer(kind)) => {
+            kind.contains(number.saturated())
         }
-        Parts::Tagged(..) => matches!(name, "PlainLiteral" | "langString"),
-        Parts::Typed(text, datatype) => match local_name(datatype) {
-            Some("integer") => {
-                let end = if text.starts_with('-') { i128::MIN } else { i128::MAX };
-                let number = text.parse().unwrap_or(end);
-                let fits = |(low, high)| (low..=high).contains(&number);
-                name == "decimal" || integer_range(name).is_some_and(fits)
-            }
-            Some("dateTime") if name == "dateTimeStamp" => {
-                DateTime::from_str(text).is_ok_and(|time| time.timezone_offset().is_some())
-            }
-            own => own == Some(name),
-        },
-        Parts::Iri(_) | Parts::Blank(_) => false,
-    }
-}
-
-/// Splits a decimal numeral into whether it is negative, and its digits around the point.
-fn numeral(text: &str) -> Option<(bool, &str, &str)> {
-    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let valid = whole.len() + fraction.len() > 0
-        && whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
-    valid.then_some((text.starts_with('-'), whole, fraction))
-}
-
-/// Works on the digits, so that numbers of any size compare exactly.
-fn decimal(text: &str) -> Option<String> {
-    let (negative, whole, fraction) = numeral(text)?;
-    let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
-    let sign = if negative && whole.len() + fraction.len() > 0 { "-" } else { "" };
-    let whole = if whole.is_empty() { "0" } else { whole };
-    Some(match fraction {
-        "" => xsd_literal(format_args!("{sign}{whole}"), "integer"),
-        _ => xsd_literal(format_args!("{sign}{whole}.{fraction}"), "decimal"),
-    })
-}
-
-fn float<F: FromStr + Copy + Into<f64> + std::fmt::UpperExp>(text: &str, name: &str) -> Meaning {
-    if matches!(text, "INF" | "+INF" | "-INF" | "NaN") {
-        return Meaning::Value(xsd_literal(text.trim_start_matches('+'), name));
-    }
-    let mantissa = text.split(['e', 'E']).next().unwrap_or(text);
-    let (Some(_), Ok(number)) = (numeral(mantissa), text.parse::<F>()) else {
-        return Meaning::IllTyped;
-    };
-    let wide: f64 = number.into();
-    if wide.is_infinite() {
-        return Meaning::Rounded(xsd_literal(if wide > 0.0 { "INF" } else { "-INF" }, name));
-    }
-    let key = xsd_literal(format_args!("{number:E}"), name);
-    let vanished = wide == 0.0 && mantissa.bytes().any(|byte| (b'1'..=b'9').contains(&byte));
-    if vanished { Meaning::Rounded(key) } else { Meaning::Value(key) }
-}
-
-fn plain_literal(text: &str) -> Option<String> {
-    match text.rsplit_once('@')? {
-        (text, "") => Some(Parts::String(text).key()),
-        (text, tag) => {
-            is_string("language", tag).then(|| Parts::Tagged(text, &tag.to_lowercase()).key())
+        (Value::Number(Number::Integer(_) | Number::Decimal(_)), Datatype::Decimal) => true,
+        (Value::Number(Number::Float(_)), Datatype::Float) => true,
+        (Value::Number(Number::Double(_)), Datatype::Double) => true,
+        (Value::Invalid(text, ..), Datatype::Integer(kind)) => {
+            integer_numeral(text, kind).is_some()
         }
-    }
-}
-
-fn is_string(name: &str, text: &str) -> bool {
-    let xml_name = |text: &str| text.starts_with(is_name_start) && text.chars().all(is_name_char);
-    match name {
-        "string" => !text.contains(['\0', '\u{fffe}', '\u{ffff}']),
-        "normalizedString" => is_string("string", text) && !text.contains(['\t', '\n', '\r']),
-        "token" => {
-            is_string("normalizedString", text)
-                && text.trim_matches(' ') == text
-                && !text.contains("  ")
+        (Value::Invalid(..), Datatype::Decimal) => true,
+        (Value::Moment(moment), Datatype::Moment(kind)) => moment.kind == kind,
+        (Value::Moment(moment), Datatype::DateTimeStamp) => {
+            moment.kind == MomentType::DateTime && moment.zone.is_some()
         }
-        "language" => text.split('-').enumerate().all(|(place, part)| {
-            let allowed =
-                |byte: u8| byte.is_ascii_alphabetic() || place > 0 && byte.is_ascii_digit();
-            (1..=8).contains(&part.len()) && part.bytes().all(allowed)
-        }),
-        "Name" => xml_name(text),
-        "NCName" => xml_name(text) && !text.contains(':'),
-        _ => !text.is_empty() && text.chars().all(is_name_char),
-    }
-}
-
-/// XML's `NameStartChar`.
-pub fn is_name_start(c: char) -> bool {
-    matches!(c, ':' | '_' | 'A'..='Z' | 'a'..='z' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}'
-        | '\u{f8}'..='\u{2ff}' | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}'
-        | '\u{200c}'..='\u{200d}' | '\u{2070}'..='\u{218f}' | '\u{2c00}'..='\u{2fef}'
-        | '\u{3001}'..='\u{d7ff}' | '\u{f900}'..='\u{fdcf}' | '\u{fdf0}'..='\u{fffd}'
-        | '\u{10000}'..='\u{effff}')
-}
-
-/// XML's `NameChar`.
-pub fn is_name_char(c: char) -> bool {
-    is_name_start(c)
-        || matches!(c, '-' | '.' | '0'..='9' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}'..='\u{2040}')
-}
-
-/// XML Schema escapes stray characters before it checks a URI, which leaves the scheme to check.
-fn is_uri(text: &str) -> bool {
-    let scheme_char = |byte: u8| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte);
-    match text.find([':', '/', '?', '#']) {
-        Some(end) if text[end..].starts_with(':') => {
-            text.starts_with(|c: char| c.is_ascii_alphabetic())
-                && text[..end].bytes().all(scheme_char)
+        (Value::Duration(duration), Datatype::Duration(kind)) => {
+            duration.cast(kind).is_same_as(duration)
         }
-        _ => true,
-    }
-}
-
-fn is_xml(text: &str) -> bool {
-    use quick_xml::events::Event;
-    let mut reader = quick_xml::Reader::from_str(text);
-    let mut open = 0;
-    loop {
-        match reader.read_event() {
-            Ok(Event::Start(_)) => open += 1,
-            Ok(Event::End(_)) => open -= 1,
-            Ok(Event::Text(text)) if text.unescape().is_err() => return false,
-            Ok(Event::Eof) => return open == 0,
-            Ok(_) => {}
-            Err(_) => return false,
-        }
+        (Value::Opaque(_, own), _) => own == datatype,
+        _ => false,
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::terms::vocabulary::xsd_literal;
 
     fn meaning(text: &str, name: &str) -> Meaning {
         Meaning::of(Parts::of(&xsd_literal(text, name)))
@@ -306,6 +166,7 @@ mod tests {
         {
             assert_eq!(meaning(text, name), Meaning::IllTyped, "{text} as {name}");
         }
-        assert_eq!(meaning("anything", "gYear"), Meaning::Unknown);
+        assert_eq!(meaning("anything", "gYear"), Meaning::IllTyped);
+        assert_eq!(meaning("anything", "QName"), Meaning::Unknown);
     }
 }

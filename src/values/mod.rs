@@ -1,9 +1,26 @@
-//! The values of literals: what OWL 2 makes of them, and how SPARQL compares and computes with them.
+//! The values of literals, and all that is computed from them, for SPARQL, rules and OWL alike.
+//!
+//! `value` reads a term. `operators`, `order` and `functions` are SPARQL's view of it, and `meaning` is OWL's.
 
+mod datatypes;
+mod functions;
 mod meaning;
-mod number;
+mod numbers;
 mod operand;
+mod operators;
+mod order;
+mod regex;
+mod times;
+mod value;
 
-pub use meaning::{Meaning, is_name_char, is_name_start};
-pub use number::Number;
-pub use operand::{Operand, SortKey};
+pub use datatypes::{is_name_char, is_name_start};
+pub use functions::{
+    AggregateFunction, Environment, Function, QueryEnvironment, TermFunction, UNLIMITED,
+};
+pub use meaning::Meaning;
+pub use numbers::Number;
+pub use operand::Operand;
+pub use operators::Arithmetic;
+pub use order::SortKey;
+pub use times::Moment;
+pub use value::Value;

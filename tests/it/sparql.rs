@@ -124,14 +124,14 @@ fn deep_and_doubling_queries_are_answered_or_refused_at_once() {
 }
 
 #[test]
-fn arithmetic_is_cut_off_and_never_lost() {
+fn only_a_quotient_is_cut_off() {
     let server = Server::start(&[]);
     for (expression, value) in [
-        ("1/3*1.5", "0.499999999999999999"),
+        ("1/3*1.5", "0.4999999999999999995"),
         ("1000/(1/3)", "3000.000000000000003"),
         ("0/2.5", "0"),
         ("-7/2", "-3.5"),
-        ("-1.5 * 1.123456789012 * 1.123456789012", "-1.893232735165730225"),
+        ("-1.5 * 1.123456789012 * 1.123456789012", "-1.893232735165730225904216"),
         ("9223372036854775807 + 1", "9223372036854775808"),
     ] {
         let found = server.select(&format!("SELECT ({expression} AS ?n) {{}}"), &[]);

@@ -3,8 +3,8 @@
 use super::arg::PlanArg;
 use crate::syntax::{Expr, Op};
 use crate::terms::id::{self, Id};
+use crate::values::{Function, TermFunction};
 use serde::{Deserialize, Serialize};
-use spargebra::algebra::Function;
 
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum IdTest {
@@ -59,8 +59,10 @@ impl IdTest {
             (Op::Equal | Op::SameValue, Some(&[a, b])) => Self::Equal(a, b),
             (Op::NotEqual, Some(&[a, b])) => Self::Equal(a, b).negated(),
             (Op::In, Some([a, list @ ..])) => Self::any(list.iter().map(|&b| Self::Equal(*a, b))),
-            (Op::Function(Function::IsIri), Some(&[a])) => Self::IsIri(a),
-            (Op::Function(Function::IsLiteral), Some(&[a])) => Self::IsLiteral(a),
+            (Op::Function(Function::Term(TermFunction::IsIri)), Some(&[a])) => Self::IsIri(a),
+            (Op::Function(Function::Term(TermFunction::IsLiteral)), Some(&[a])) => {
+                Self::IsLiteral(a)
+            }
             _ => Self::Unknown,
         }
     }

@@ -6,7 +6,7 @@ use crate::compile::program::{Aggregation, Clause, Program};
 use crate::syntax::{AggregateAtom, Arg, Atom, Body, Condition, Expr, Op, Rule};
 use crate::terms::Terms;
 use crate::terms::vocabulary::TYPE;
-use spargebra::algebra::Function;
+use crate::values::{Function, TermFunction};
 use std::sync::Arc;
 
 pub fn compile_rules<'a>(rules: impl IntoIterator<Item = &'a Rule>, terms: &Terms) -> Program {
@@ -71,8 +71,10 @@ fn without_literal_members(mut aggregate: AggregateAtom, program: &Program) -> A
     }
     for atom in &aggregate.body.atoms {
         if atom.relation == Arg::Const(TYPE) && atom.args[1].var().is_some() {
-            let is_literal =
-                Expr::Call(Op::Function(Function::IsLiteral), vec![Expr::Arg(atom.args[0])]);
+            let is_literal = Expr::Call(
+                Op::Function(Function::Term(TermFunction::IsLiteral)),
+                vec![Expr::Arg(atom.args[0])],
+            );
             aggregate
                 .body
                 .conditions

@@ -1,7 +1,6 @@
 //! Evaluates expressions and aggregates over rows of ids.
 
 mod aggregates;
-mod functions;
 mod scope;
 
 pub use aggregates::Accumulator;

@@ -1,4 +1,4 @@
-//! Evaluates expressions over a row of ids. `None` is SPARQL's error value throughout.
+//! Evaluates expressions over a row of ids, for rules and SPARQL alike. `None` is SPARQL's error throughout.
 
 use crate::budget::Budget;
 use crate::eval::context::Context;
@@ -6,21 +6,16 @@ use crate::syntax::{Expr, Op};
 use crate::terms::Terms;
 use crate::terms::id::{self, Id, UNBOUND};
 use crate::terms::key::Parts;
-use crate::terms::vocabulary::xsd_literal;
-use crate::values::{Meaning, Number, Operand};
-use oxiri::Iri;
+use crate::values::{
+    Environment, Function, Meaning, Operand, QueryEnvironment, TermFunction, Value,
+};
 use sha2::{Digest, Sha256};
-use std::borrow::Cow;
+use smallvec::SmallVec;
 use std::cmp::Ordering;
 
-/// What only a query can answer.
-pub trait Host {
+/// The query that an expression is part of.
+pub trait Host: QueryEnvironment {
     fn exists(&self, pattern: usize, row: &[Id]) -> Option<bool>;
-    fn base(&self) -> Option<&Iri<String>>;
-    /// The key of the query's one time.
-    fn now(&self) -> &str;
-    /// The key of a new blank node, or of the one that `label` names within this solution.
-    fn blank_node(&self, label: Option<&str>) -> String;
 }
 
 #[derive(Clone, Copy)]
@@ -31,18 +26,23 @@ pub struct Scope<'a> {
     pub budget: &'a Budget,
 }
 
-/// A result in whichever form was at hand, so that most never become text or enter the dictionary.
-pub enum Value {
-    Term(Id),
-    Boolean(bool),
-    Number(Number),
-    Key(String),
+/// A term of the row keeps its id, which settles many questions without a look at the dictionary.
+pub enum Evaluated {
+    Stored(Id),
+    Computed(Operand<'static>),
 }
 
 impl<'a> Scope<'a> {
     /// For a rule.
     pub fn of(cx: Context<'a>, row: &'a [Id]) -> Self {
         Self { terms: cx.terms, row, host: None, budget: cx.budget }
+    }
+
+    pub fn environment(&self) -> Environment<'a> {
+        Environment {
+            budget: self.budget,
+            query: self.host.map(|host| host as &dyn QueryEnvironment),
+        }
     }
 
     /// Whether a filter passes.
@@ -59,153 +59,169 @@ impl<'a> Scope<'a> {
     }
 
     pub fn term(&self, expr: &Expr) -> Option<Id> {
-        Some(match self.value(expr)? {
-            Value::Term(id) => id,
-            value => self.terms.intern(&self.key(&value)),
-        })
+        match self.evaluate(expr)? {
+            Evaluated::Stored(id) => Some(id),
+            Evaluated::Computed(operand) => Some(self.terms.intern(&operand.key())),
+        }
     }
 
     /// Whether the result is this very term.
     pub fn gives(&self, expr: &Expr, id: Id) -> bool {
-        self.value(expr).is_some_and(|value| self.same_term(&value, &Value::Term(id)))
-    }
-
-    pub fn key<'v>(&'v self, value: &'v Value) -> Cow<'v, str> {
-        match value {
-            Value::Term(id) => self.terms.key(*id).into(),
-            Value::Boolean(value) => xsd_literal(value, "boolean").into(),
-            Value::Number(number) => number.key().into(),
-            Value::Key(key) => key.into(),
-        }
-    }
-
-    pub fn operand<'v>(&'v self, value: &'v Value) -> Operand<'v> {
-        match value {
-            Value::Term(id) => Operand::of(self.terms.parts(*id)),
-            Value::Boolean(value) => Operand::Boolean(*value),
-            Value::Number(number) => Operand::Number(*number),
-            Value::Key(key) => Operand::of(Parts::of(key)),
-        }
-    }
-
-    fn truth(&self, expr: &Expr) -> Option<bool> {
-        match self.value(expr)? {
-            Value::Boolean(value) => Some(value),
-            value => self.operand(&value).truth(),
-        }
+        self.evaluate(expr).is_some_and(|result| self.same_term(&result, &Evaluated::Stored(id)))
     }
 
     #[inline]
-    pub fn value(&self, expr: &Expr) -> Option<Value> {
+    pub fn evaluate(&self, expr: &Expr) -> Option<Evaluated> {
         match expr {
-            Expr::Arg(arg) => {
-                Some(arg.value(self.row)).filter(|&id| id != UNBOUND).map(Value::Term)
+            Expr::Arg(arg) if arg.is_bound(self.row) => {
+                Some(Evaluated::Stored(arg.value(self.row)))
             }
+            Expr::Arg(_) => None,
             Expr::Call(op, operands) => self.call(op, operands),
         }
     }
 
-    fn call(&self, op: &Op, operands: &[Expr]) -> Option<Value> {
-        let value = |place: usize| self.value(&operands[place]);
-        let ordered = |wanted: fn(Ordering) -> bool| {
-            Some(self.operand(&value(0)?).compare(self.operand(&value(1)?))?.is_some_and(wanted))
-        };
-        let arithmetic = |apply: fn(Number, Number) -> Option<Number>| {
-            let (a, b) = (value(0)?, value(1)?);
-            match (self.operand(&a).number(), self.operand(&b).number()) {
-                (Some(a), Some(b)) => apply(a, b).map(Value::Number),
-                _ => self.on_times(op, &a, &b),
-            }
-        };
-        let truth = match op {
-            Op::Or => any(operands.iter().map(|operand| self.truth(operand)))?,
-            Op::And => {
-                !any(operands.iter().map(|operand| self.truth(operand).map(|truth| !truth)))?
-            }
-            Op::Not => !self.truth(&operands[0])?,
-            Op::Equal => self.equals(&value(0)?, &value(1)?)?,
-            Op::NotEqual => !self.equals(&value(0)?, &value(1)?)?,
-            Op::Less => ordered(Ordering::is_lt)?,
-            Op::LessOrEqual => ordered(Ordering::is_le)?,
-            Op::Greater => ordered(Ordering::is_gt)?,
-            Op::GreaterOrEqual => ordered(Ordering::is_ge)?,
-            Op::In => {
-                let wanted = value(0);
-                any(operands[1..]
-                    .iter()
-                    .map(|other| self.equals(wanted.as_ref()?, &self.value(other)?)))?
-            }
-            Op::Bound => value(0).is_some(),
-            Op::SameTerm => self.same_term(&value(0)?, &value(1)?),
-            Op::Exists(pattern) => self.host?.exists(*pattern, self.row)?,
-            Op::SameValue | Op::DifferentValues => {
-                let (a, b) = (value(0)?, value(1)?);
-                let is_same = if self.same_term(&a, &b) {
-                    Some(true)
-                } else {
-                    self.meaning(&a).value().and_then(|a| Some(a == self.meaning(&b).value()?))
-                };
-                is_same == Some(*op == Op::SameValue)
-            }
-            Op::InDatatype => match (self.meaning(&value(0)?), Parts::of(&self.key(&value(1)?))) {
-                (meaning, Parts::Iri(datatype)) => meaning.belongs_to(datatype)?,
-                _ => return None,
-            },
-            Op::Add => return arithmetic(Number::plus),
-            Op::Subtract => return arithmetic(Number::minus),
-            Op::Multiply => return arithmetic(Number::times),
-            Op::Divide => return arithmetic(Number::over),
-            Op::Plus => return self.operand(&value(0)?).number().map(Value::Number),
-            Op::Minus => return self.operand(&value(0)?).number()?.negated().map(Value::Number),
-            Op::If => return value(if self.truth(&operands[0])? { 1 } else { 2 }),
-            Op::Coalesce => return operands.iter().find_map(|operand| self.value(operand)),
-            Op::Function(function) => return self.function(function, operands),
-            Op::Skolem => return self.skolem(operands),
-            Op::Canonical => match value(0)? {
-                Value::Term(id) if !id::is_typed(id) => return None,
-                literal => return self.meaning(&literal).value().map(Value::Key),
-            },
-            Op::ValueNode => {
-                return Some(Value::Key(format!("={}", self.meaning(&value(0)?).value()?)));
-            }
-        };
-        Some(Value::Boolean(truth))
-    }
-
-    fn meaning(&self, value: &Value) -> Meaning {
-        match value {
-            Value::Term(id) if !id::is_literal(*id) => Meaning::Unknown,
-            _ => Meaning::of(Parts::of(&self.key(value))),
+    fn value<'v>(&'v self, result: &'v Evaluated) -> Value<'v> {
+        match result {
+            Evaluated::Stored(id) => Value::of(self.terms.parts(*id)),
+            Evaluated::Computed(operand) => operand.value(),
         }
     }
 
-    fn same_term(&self, a: &Value, b: &Value) -> bool {
+    fn key<'v>(&'v self, result: &'v Evaluated) -> std::borrow::Cow<'v, str> {
+        match result {
+            Evaluated::Stored(id) => self.terms.key(*id).into(),
+            Evaluated::Computed(operand) => operand.key(),
+        }
+    }
+
+    fn truth(&self, expr: &Expr) -> Option<bool> {
+        match self.evaluate(expr)? {
+            Evaluated::Computed(Operand::Boolean(value)) => Some(value),
+            result => self.value(&result).truth(),
+        }
+    }
+
+    fn call(&self, op: &Op, operands: &[Expr]) -> Option<Evaluated> {
+        let operand = |place: usize| self.evaluate(&operands[place]);
+        let computed = match op {
+            Op::If => return operand(if self.truth(&operands[0])? { 1 } else { 2 }),
+            Op::Coalesce => return operands.iter().find_map(|operand| self.evaluate(operand)),
+            Op::Arithmetic(operator) => {
+                operator.apply(&self.value(&operand(0)?), &self.value(&operand(1)?))?
+            }
+            Op::Plus => Operand::Number(self.value(&operand(0)?).into_number()?),
+            Op::Minus => self.value(&operand(0)?).negated()?,
+            Op::Function(function) => self.function(*function, operands)?,
+            Op::Skolem => self.skolem(operands)?,
+            Op::Canonical => match operand(0)? {
+                Evaluated::Stored(id) if !id::is_typed(id) => return None,
+                literal => Operand::made(self.meaning(&literal).value()?),
+            },
+            Op::ValueNode => Operand::made(format!("={}", self.meaning(&operand(0)?).value()?)),
+            _ => Operand::Boolean(self.test(op, operands)?),
+        };
+        Some(Evaluated::Computed(computed))
+    }
+
+    /// For the operators whose result is true or false.
+    fn test(&self, op: &Op, operands: &[Expr]) -> Option<bool> {
+        let operand = |place: usize| self.evaluate(&operands[place]);
+        let is_ordered = |wanted: fn(Ordering) -> bool| {
+            self.value(&operand(0)?).is_ordered(&self.value(&operand(1)?), wanted)
+        };
+        match op {
+            Op::Or => any(operands.iter().map(|operand| self.truth(operand))),
+            Op::And => Some(!any(operands.iter().map(|operand| Some(!self.truth(operand)?)))?),
+            Op::Not => Some(!self.truth(&operands[0])?),
+            Op::Equal => self.equals(&operand(0)?, &operand(1)?),
+            Op::NotEqual => Some(!self.equals(&operand(0)?, &operand(1)?)?),
+            Op::Less => is_ordered(Ordering::is_lt),
+            Op::LessOrEqual => is_ordered(Ordering::is_le),
+            Op::Greater => is_ordered(Ordering::is_gt),
+            Op::GreaterOrEqual => is_ordered(Ordering::is_ge),
+            Op::In => {
+                let wanted = operand(0);
+                any(operands[1..]
+                    .iter()
+                    .map(|other| self.equals(wanted.as_ref()?, &self.evaluate(other)?)))
+            }
+            Op::Bound => Some(operand(0).is_some()),
+            Op::SameTerm => Some(self.same_term(&operand(0)?, &operand(1)?)),
+            Op::Exists(pattern) => self.host?.exists(*pattern, self.row),
+            Op::SameValue => Some(self.same_value(&operand(0)?, &operand(1)?) == Some(true)),
+            Op::DifferentValues => Some(self.same_value(&operand(0)?, &operand(1)?) == Some(false)),
+            Op::InDatatype => {
+                let Parts::Iri(datatype) = self.terms.parts(self.term(&operands[1])?) else {
+                    return None;
+                };
+                self.meaning(&operand(0)?).belongs_to(datatype)
+            }
+            _ => None,
+        }
+    }
+
+    fn function(&self, function: Function, operands: &[Expr]) -> Option<Operand<'static>> {
+        let mut arguments = SmallVec::<[Operand<'_>; 3]>::new();
+        for operand in operands {
+            arguments.push(match (self.evaluate(operand)?, function) {
+                (Evaluated::Stored(id), Function::Term(TermFunction::IsIri)) => {
+                    return Some(Operand::Boolean(id::is_iri(id)));
+                }
+                (Evaluated::Stored(id), Function::Term(TermFunction::IsLiteral)) => {
+                    return Some(Operand::Boolean(id::is_literal(id)));
+                }
+                (Evaluated::Stored(id), _) => Operand::Term(self.terms.key(id).into()),
+                (Evaluated::Computed(operand), _) => operand,
+            });
+        }
+        function.call(&arguments, self.environment())
+    }
+
+    fn meaning(&self, result: &Evaluated) -> Meaning {
+        match result {
+            Evaluated::Stored(id) if !id::is_literal(*id) => Meaning::Unknown,
+            _ => Meaning::of(Parts::of(&self.key(result))),
+        }
+    }
+
+    /// Whether OWL takes them for one value, if that is known.
+    fn same_value(&self, a: &Evaluated, b: &Evaluated) -> Option<bool> {
+        if self.same_term(a, b) {
+            return Some(true);
+        }
+        Some(self.meaning(a).value()? == self.meaning(b).value()?)
+    }
+
+    fn same_term(&self, a: &Evaluated, b: &Evaluated) -> bool {
         match (a, b) {
-            (Value::Term(a), Value::Term(b)) => a == b,
+            (Evaluated::Stored(a), Evaluated::Stored(b)) => a == b,
             _ => self.key(a) == self.key(b),
         }
     }
 
-    fn equals(&self, a: &Value, b: &Value) -> Option<bool> {
+    fn equals(&self, a: &Evaluated, b: &Evaluated) -> Option<bool> {
         match (a, b) {
-            (&Value::Term(a), &Value::Term(b)) if !id::is_literal(a) || !id::is_literal(b) => {
+            (&Evaluated::Stored(a), &Evaluated::Stored(b))
+                if !id::is_literal(a) || !id::is_literal(b) =>
+            {
                 Some(a == b)
             }
-            _ => self.operand(a).equals(self.operand(b)),
+            _ => self.value(a).equals(&self.value(b)),
         }
     }
 
     /// The label is a hash of the terms, so it is the same in every run and on every server.
-    fn skolem(&self, operands: &[Expr]) -> Option<Value> {
+    fn skolem(&self, operands: &[Expr]) -> Option<Operand<'static>> {
         let mut hasher = Sha256::new();
         for operand in operands {
-            let value = self.value(operand)?;
-            let key = self.key(&value);
+            let result = self.evaluate(operand)?;
+            let key = self.key(&result);
             hasher.update((key.len() as u64).to_le_bytes());
             hasher.update(key.as_bytes());
         }
         let hash = u128::from_be_bytes(*hasher.finalize().first_chunk()?);
-        Some(Value::Key(format!("_:sk{hash:032x}")))
+        Some(Operand::made(format!("_:sk{hash:032x}")))
     }
 }
 

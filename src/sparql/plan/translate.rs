@@ -8,7 +8,7 @@ use crate::terms::id::{self, Id, UNBOUND};
 use crate::terms::key::Parts;
 use crate::terms::{Map, Terms};
 use oxrdf::{TermRef, Variable};
-use spargebra::algebra::{Function, GraphPattern, OrderExpression, PropertyPathExpression};
+use spargebra::algebra::{GraphPattern, OrderExpression, PropertyPathExpression};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 use std::collections::BTreeSet;
 
@@ -460,12 +460,10 @@ fn join(parts: Vec<Part>) -> Part {
 /// Whether the filter gives the same answer however often, and wherever, it is asked.
 fn is_movable(filter: &Expr) -> bool {
     let mut is_movable = true;
-    filter.walk(&mut |expr| {
-        use Function::{BNode, Rand, StrUuid, Uuid};
-        is_movable &= !matches!(
-            expr,
-            Expr::Call(Op::Exists(_) | Op::Function(Rand | Uuid | StrUuid | BNode), _)
-        );
+    filter.walk(&mut |expr| match expr {
+        Expr::Call(Op::Exists(_), _) => is_movable = false,
+        Expr::Call(Op::Function(function), _) if function.is_volatile() => is_movable = false,
+        _ => {}
     });
     is_movable
 }

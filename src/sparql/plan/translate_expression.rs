@@ -2,7 +2,8 @@
 
 use super::translate::{Translator, Vars};
 use crate::error::{Error, Result};
-use crate::syntax::{Aggregate, AggregateFunction, Arg, Expr, Op, restored};
+use crate::syntax::{Aggregate, Arg, Expr, Op, restored};
+use crate::values::{AggregateFunction, Arithmetic, Function};
 use spargebra::algebra::{AggregateExpression, AggregateFunction as Written, Expression};
 
 impl Translator<'_> {
@@ -35,10 +36,10 @@ impl Translator<'_> {
             E::GreaterOrEqual(a, b) => (Op::GreaterOrEqual, vec![a, b]),
             E::Less(a, b) => (Op::Less, vec![a, b]),
             E::LessOrEqual(a, b) => (Op::LessOrEqual, vec![a, b]),
-            E::Add(a, b) => (Op::Add, vec![a, b]),
-            E::Subtract(a, b) => (Op::Subtract, vec![a, b]),
-            E::Multiply(a, b) => (Op::Multiply, vec![a, b]),
-            E::Divide(a, b) => (Op::Divide, vec![a, b]),
+            E::Add(a, b) => (Op::Arithmetic(Arithmetic::Add), vec![a, b]),
+            E::Subtract(a, b) => (Op::Arithmetic(Arithmetic::Subtract), vec![a, b]),
+            E::Multiply(a, b) => (Op::Arithmetic(Arithmetic::Multiply), vec![a, b]),
+            E::Divide(a, b) => (Op::Arithmetic(Arithmetic::Divide), vec![a, b]),
             E::UnaryPlus(a) => (Op::Plus, vec![a]),
             E::UnaryMinus(a) => (Op::Minus, vec![a]),
             E::Not(a) => (Op::Not, vec![a]),
@@ -46,7 +47,7 @@ impl Translator<'_> {
             E::If(a, b, c) => (Op::If, vec![a, b, c]),
             E::Coalesce(all) => (Op::Coalesce, all.iter().collect()),
             E::FunctionCall(function, all) => {
-                (Op::Function(restored(function, all.len())?), all.iter().collect())
+                (Op::Function(function_of(&restored(function, all.len())?)), all.iter().collect())
             }
         };
         self.count_parts(1)?;
@@ -103,4 +104,12 @@ fn run_of(first: &Expression) -> Vec<&Expression> {
         }
     }
     operands
+}
+
+fn function_of(written: &spargebra::algebra::Function) -> Function {
+    let known = match written {
+        spargebra::algebra::Function::Custom(iri) => Function::of_iri(iri.as_str()),
+        built_in => Function::named(&built_in.to_string()),
+    };
+    known.unwrap_or(Function::Unknown)
 }

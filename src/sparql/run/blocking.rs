@@ -9,7 +9,6 @@ use crate::syntax::{Aggregate, Expr, Var};
 use crate::terms::id::{Id, UNBOUND};
 use crate::terms::{Map, Set};
 use crate::values::SortKey;
-use std::cmp::Ordering;
 use std::rc::Rc;
 
 fn project(row: &[Id], vars: &[Var]) -> Row {
@@ -59,13 +58,14 @@ impl Executor<'_> {
                     return order;
                 }
             }
-            Ordering::Equal
+            // Equal values are ordered by their spelling, so that the order of the data does not matter.
+            a.cmp(b)
         };
         let mut rows = Vec::new();
         let mut most_held = 0;
         self.run(inner, row, &mut |row| {
             let key = |(expr, _): &(Expr, bool)| {
-                self.scope(row).term(expr).map_or(SortKey::Unbound, |id| SortKey::of(terms.key(id)))
+                self.scope(row).term(expr).map_or(SortKey::UNBOUND, |id| SortKey::of(terms.key(id)))
             };
             rows.push((keys.iter().map(key).collect(), Row::from_slice(row)));
             // With a limit, only the best rows so far need be kept.

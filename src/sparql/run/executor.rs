@@ -7,8 +7,8 @@ use crate::eval::{Host, Join, Scope, Sources};
 use crate::sparql::plan::{Common, Operator, Patterns, SolutionTable};
 use crate::syntax::{Arg, Expr, Var};
 use crate::terms::id::{Id, UNBOUND};
-use crate::terms::vocabulary::xsd_literal;
 use crate::terms::{Map, Terms};
+use crate::values::{Moment, QueryEnvironment};
 use oxiri::Iri;
 use smallvec::SmallVec;
 use std::borrow::Cow;
@@ -36,7 +36,7 @@ pub struct QueryContext<'a> {
 #[derive(Default)]
 pub struct QueryState {
     held: Cell<usize>,
-    now: OnceCell<String>,
+    now: OnceCell<Moment>,
     blank_nodes: Cell<u64>,
     /// What `BNODE("label")` has made for the current solution.
     labels: RefCell<Map<String, String>>,
@@ -74,13 +74,15 @@ impl Host for Executor<'_> {
     fn exists(&self, pattern: usize, row: &[Id]) -> Option<bool> {
         found(self.run(&self.query.exists[pattern], row, &mut |_| Err(Stop::Enough))).ok()
     }
+}
 
+impl QueryEnvironment for Executor<'_> {
     fn base(&self) -> Option<&Iri<String>> {
         self.query.base
     }
 
-    fn now(&self) -> &str {
-        self.query.state.now.get_or_init(|| xsd_literal(oxsdatatypes::DateTime::now(), "dateTime"))
+    fn now(&self) -> Moment {
+        *self.query.state.now.get_or_init(Moment::now)
     }
 
     fn blank_node(&self, label: Option<&str>) -> String {

@@ -6,11 +6,10 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::syntax::arg::{Arg, Var};
 use crate::syntax::expression::{Expr, Op};
 use crate::syntax::lexer::Lexer;
-use crate::syntax::rule::{
-    Aggregate, AggregateAtom, AggregateFunction, Atom, Body, Condition, Each, Origin, Rule,
-};
+use crate::syntax::rule::{Aggregate, AggregateAtom, Atom, Body, Condition, Each, Origin, Rule};
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Map, Prefixes, Terms};
+use crate::values::AggregateFunction;
 use oxiri::Iri;
 
 /// The most formulas in one rule, and arguments in one atom: joins recurse once for each.

@@ -5,16 +5,13 @@ use crate::error::Result;
 use crate::syntax::arg::Arg;
 use crate::syntax::expression::{BUILT_IN_FUNCTIONS, Expr, FUNCTIONS, INFIX, Op, PREFIX};
 use crate::terms::key::Parts;
-use crate::terms::vocabulary::XSD;
-use spargebra::algebra::Function;
+use crate::values::{Function, TermFunction, UNLIMITED};
+use std::ops::RangeInclusive;
 
 /// Expressions are parsed, evaluated and dropped by recursion.
 const DEEPEST: usize = 100;
 
 const COMPARISON: u8 = 3;
-
-const CASTS: [&str; 9] =
-    ["string", "boolean", "integer", "decimal", "float", "double", "dateTime", "date", "time"];
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expr> {
@@ -87,32 +84,21 @@ impl Parser<'_> {
             self.lexer.expect(")")?;
             return Ok(expr);
         }
+
         let start = self.lexer.clone();
         let word = self.lexer.word();
-        if let Some((name, op, fewest, most)) = FUNCTIONS
-            .iter()
-            .chain(BUILT_IN_FUNCTIONS.iter().filter(|_| self.is_built_in))
-            .find(|function| word.eq_ignore_ascii_case(function.0))
-        {
+        if let Some((name, op, arity)) = self.callable(word) {
+            if matches!(op, Op::Function(function) if function.is_volatile() || function == Function::Term(TermFunction::Now))
+            {
+                return Err(start.error(format!("{word} gives another result each time, so a rule cannot use it; SKOLEM makes stable nodes")));
+            }
             self.lexer.advance(word.len());
             let operands = self.operands(depth)?;
-            if !(*fewest..=*most).contains(&operands.len()) {
-                let wanted = if fewest == most {
-                    fewest.to_string()
-                } else {
-                    format!("{fewest} or {}", fewest + 1)
-                };
-                return Err(
-                    start.error(format!("{name} takes {wanted} arguments, not {}", operands.len()))
-                );
-            }
-            return Ok(Expr::Call(op.clone(), operands));
+            check_arity(&name, arity, operands.len()).map_err(|message| start.error(message))?;
+            return Ok(Expr::Call(op, operands));
         }
         match word.to_uppercase().as_str() {
             "" | "TRUE" | "FALSE" => {}
-            "NOW" | "RAND" | "UUID" | "STRUUID" | "BNODE" => {
-                return Err(start.error(format!("{word} gives another result each time, so a rule cannot use it; SKOLEM makes stable nodes")));
-            }
             "EXISTS" | "NOT" => {
                 return Err(start.error("a rule negates outside FILTER: NOT EXISTS ?v IN (atoms)"));
             }
@@ -125,20 +111,38 @@ impl Parser<'_> {
         let (Arg::Const(name), true) = (arg, self.lexer.rest().starts_with('(')) else {
             return Ok(Expr::Arg(arg));
         };
-        match (self.terms.parts(name), self.operands(depth)?) {
-            (Parts::Iri(iri), operands)
-                if operands.len() == 1
-                    && iri.strip_prefix(XSD).is_some_and(|name| CASTS.contains(&name)) =>
-            {
-                Ok(Expr::Call(
-                    Op::Function(Function::Custom(oxrdf::NamedNode::new_unchecked(iri))),
-                    operands,
-                ))
-            }
-            _ => Err(start.error(format!(
-                "the only functions named by an IRI are the casts of one argument to xsd:{}",
-                CASTS.join(", xsd:")
-            ))),
-        }
+        let operands = self.operands(depth)?;
+        let function = match self.terms.parts(name) {
+            Parts::Iri(iri) => Function::of_iri(iri),
+            _ => None,
+        };
+        let Some(function) = function else {
+            return Err(start.error("the only functions named by an IRI are the casts, such as xsd:integer, and XPath's math: functions"));
+        };
+        check_arity(&function.name(), function.arity(), operands.len())
+            .map_err(|message| start.error(message))?;
+        Ok(Expr::Call(Op::Function(function), operands))
     }
+
+    /// The name, operator and numbers of arguments of what the word calls.
+    fn callable(&self, word: &str) -> Option<(String, Op, RangeInclusive<usize>)> {
+        let of_rule_sets = if self.is_built_in { BUILT_IN_FUNCTIONS } else { &[] };
+        if let Some((name, op, fewest, most)) =
+            FUNCTIONS.iter().chain(of_rule_sets).find(|(name, ..)| word.eq_ignore_ascii_case(name))
+        {
+            return Some(((*name).into(), op.clone(), *fewest..=*most));
+        }
+        let function = Function::named(word)?;
+        Some((function.name(), Op::Function(function), function.arity()))
+    }
+}
+
+fn check_arity(name: &str, arity: RangeInclusive<usize>, found: usize) -> Result<(), String> {
+    let wanted = match (*arity.start(), *arity.end()) {
+        _ if arity.contains(&found) => return Ok(()),
+        (fewest, UNLIMITED) => format!("at least {fewest}"),
+        (fewest, most) if fewest == most => fewest.to_string(),
+        (fewest, most) => format!("{fewest} or {most}"),
+    };
+    Err(format!("{name} takes {wanted} arguments, not {found}"))
 }

@@ -7,6 +7,7 @@ use crate::terms::id::{self, Id, PADDING};
 use crate::terms::key::{BUILT_IN_HELPER, USERS_HELPER};
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Prefixes, Terms};
+use crate::values::Function;
 
 /// The key of a helper relation. Those of the rule sets and those of users never meet.
 pub fn helper_key(is_built_in: bool, name: &str, arity: usize) -> String {
@@ -107,7 +108,11 @@ impl Printer<'_> {
             |operands: &[Expr]| join(operands.iter().map(|operand| self.expr(operand)), ", ");
         let operand = |operand: &Expr| match operand {
             Expr::Call(op, _)
-                if FUNCTIONS.iter().chain(BUILT_IN_FUNCTIONS).all(|function| function.1 != *op) =>
+                if !matches!(op, Op::Function(_))
+                    && FUNCTIONS
+                        .iter()
+                        .chain(BUILT_IN_FUNCTIONS)
+                        .all(|function| function.1 != *op) =>
             {
                 format!("({})", self.expr(operand))
             }
@@ -121,9 +126,10 @@ impl Printer<'_> {
         }
         match (op, FUNCTIONS.iter().chain(BUILT_IN_FUNCTIONS).find(|function| function.1 == *op)) {
             (_, Some((name, ..))) => format!("{name}({})", list(operands)),
-            (Op::Function(cast), None) => {
-                format!("{}({})", self.prefixes.shorten(&cast.to_string()), list(operands))
+            (Op::Function(cast @ Function::Cast(_)), None) => {
+                format!("{}({})", self.prefixes.shorten(&cast.name()), list(operands))
             }
+            (Op::Function(function), None) => format!("{}({})", function.name(), list(operands)),
             _ => format!("{} IN ({})", operand(&operands[0]), list(&operands[1..])),
         }
     }

@@ -1,0 +1,15 @@
+//! The functions of queries and rules.
+
+mod aggregates;
+mod call;
+mod cast;
+mod catalog;
+mod environment;
+mod math;
+mod strings;
+mod terms;
+mod times;
+
+pub use aggregates::AggregateFunction;
+pub use catalog::{Function, TermFunction, UNLIMITED};
+pub use environment::{Environment, QueryEnvironment};
