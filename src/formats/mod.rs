@@ -11,4 +11,4 @@ pub use read::{
     ParseOptions, check_line_ends, decompress, missing_language_tag, plain_iri, read, read_text,
     too_large,
 };
-pub use write::{Escaping, RdfWriter, push_json_string};
+pub use write::{RdfWriter, SolutionWriter, push_json_string, write_boolean};

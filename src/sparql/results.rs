@@ -1,14 +1,10 @@
-//! Writes query results as they are found. JSON, which nearly every client asks for, is written
-//! straight from the keys; the other formats go through their libraries.
+//! Passes query results, as they are found, to the writer of their format.
 
 use super::output::Output;
 use crate::error::{Error, Result};
-use crate::formats::{Escaping, Format, RdfWriter, push_json_string};
+use crate::formats::{Format, RdfWriter, SolutionWriter, write_boolean};
 use crate::terms::Prefixes;
-use crate::terms::key::Parts;
-use oxrdf::Variable;
-use smallvec::SmallVec;
-use sparesults::{QueryResultsFormat, QueryResultsSerializer, WriterSolutionsSerializer};
+use sparesults::QueryResultsFormat;
 use std::io::Write;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,14 +17,7 @@ pub struct ResultWriter<W: Write>(WriterStage<W>);
 
 enum WriterStage<W: Write> {
     Waiting(W, QueryResultsFormat),
-    /// With each variable's name as the start of a JSON member.
-    Json {
-        out: W,
-        names: SmallVec<[String; 2]>,
-        pending: String,
-        is_first: bool,
-    },
-    Library(WriterSolutionsSerializer<Escaping<W>>, Vec<Variable>),
+    Solutions(SolutionWriter<W>),
     Graph(RdfWriter<W>),
     Done,
 }
@@ -45,10 +34,7 @@ impl<W: Write> ResultWriter<W> {
 
     pub fn finish(self) -> Result<()> {
         match self.0 {
-            WriterStage::Json { mut out, pending, .. } => {
-                out.write_all((pending + "]}}\n").as_bytes())?
-            }
-            WriterStage::Library(serializer, _) => drop(serializer.finish()?),
+            WriterStage::Solutions(writer) => drop(writer.finish()?),
             WriterStage::Graph(writer) => drop(writer.finish()?),
             WriterStage::Waiting(..) | WriterStage::Done => {}
         }
@@ -69,62 +55,21 @@ fn wrong_format() -> Error {
 
 impl<W: Write> Output for ResultWriter<W> {
     fn variables(&mut self, names: &[&str]) -> Result<()> {
-        self.0 = match self.begin()? {
-            (out, QueryResultsFormat::Json) => {
-                // The syntax of a variable leaves nothing to escape.
-                let mut pending = String::with_capacity(256);
-                pending.push_str(r#"{"head":{"vars":["#);
-                for (place, name) in names.iter().enumerate() {
-                    pending.extend([if place == 0 { "\"" } else { ",\"" }, name, "\""]);
-                }
-                pending.push_str(r#"]},"results":{"bindings":["#);
-                let names =
-                    names.iter().map(|name| ["\"", name, r#"":{"type":""#].concat()).collect();
-                WriterStage::Json { out, names, pending, is_first: true }
-            }
-            (out, format) => {
-                let variables: Vec<Variable> =
-                    names.iter().map(|&name| Variable::new_unchecked(name)).collect();
-                let out = Escaping { out, is_xml: format == QueryResultsFormat::Xml };
-                WriterStage::Library(
-                    QueryResultsSerializer::from_format(format)
-                        .serialize_solutions_to_writer(out, variables.clone())?,
-                    variables,
-                )
-            }
-        };
+        let (out, format) = self.begin()?;
+        self.0 = WriterStage::Solutions(SolutionWriter::new(out, format, names));
         Ok(())
     }
 
     fn solution(&mut self, keys: &[Option<&str>]) -> Result<()> {
         match &mut self.0 {
-            WriterStage::Json { out, names, pending, is_first } => {
-                pending.push_str(if std::mem::take(is_first) { "{" } else { ",{" });
-                let bound = names.iter().zip(keys).filter_map(|(name, key)| Some((name, (*key)?)));
-                for (place, (name, key)) in bound.enumerate() {
-                    pending.extend([if place == 0 { "" } else { "," }, name]);
-                    push_json_term(key, pending);
-                }
-                pending.push('}');
-                if pending.len() >= 32 << 10 {
-                    out.write_all(pending.as_bytes())?;
-                    pending.clear();
-                }
-            }
-            WriterStage::Library(serializer, variables) => {
-                serializer.serialize(variables.iter().zip(keys).filter_map(
-                    |(variable, key)| Some((variable, Parts::of((*key)?).to_term())),
-                ))?;
-            }
-            _ => return Err(wrong_format()),
+            WriterStage::Solutions(writer) => writer.write(keys),
+            _ => Err(wrong_format()),
         }
-        Ok(())
     }
 
     fn boolean(&mut self, value: bool) -> Result<()> {
         let (out, format) = self.begin()?;
-        QueryResultsSerializer::from_format(format).serialize_boolean_to_writer(out, value)?;
-        Ok(())
+        write_boolean(out, format, value)
     }
 
     fn triple(&mut self, keys: [&str; 3]) -> Result<()> {
@@ -133,23 +78,4 @@ impl<W: Write> Output for ResultWriter<W> {
             _ => Err(wrong_format()),
         }
     }
-}
-
-/// The rest of a term's object, after `{"type":"`.
-fn push_json_term(key: &str, out: &mut String) {
-    let (kind, value, extra) = match Parts::of(key) {
-        // A valid IRI has nothing to escape.
-        Parts::Iri(iri) => return out.extend([r#"uri","value":""#, iri, "\"}"]),
-        Parts::Blank(label) => ("bnode", label, None),
-        Parts::String(text) => ("literal", text, None),
-        Parts::Tagged(text, tag) => ("literal", text, Some((r#","xml:lang":"#, tag))),
-        Parts::Typed(text, datatype) => ("literal", text, Some((r#","datatype":"#, datatype))),
-    };
-    out.extend([kind, r#"","value":"#]);
-    push_json_string(value, out);
-    if let Some((name, value)) = extra {
-        out.push_str(name);
-        push_json_string(value, out);
-    }
-    out.push('}');
 }

@@ -31,3 +31,4 @@ mod rules;
 mod sparql;
 mod values;
 mod w3c;
+mod writers;

@@ -1,38 +1,33 @@
-//! Writes N-Triples and N-Quads. Keys are almost N-Triples already, so this needs no library.
+//! Writes N-Triples and N-Quads. Keys are almost N-Triples already.
 
-use crate::error::Result;
 use crate::terms::key;
-use std::io::{self, Write};
 
-/// Lines are passed on once there are this many bytes of them.
-const BUFFER_BYTES: usize = 32 << 10;
-
-pub struct NQuadsWriter<W> {
-    out: W,
-    pending: String,
+/// With no graph, the line is N-Triples too.
+pub fn push_line(triple: [&str; 3], graph: Option<&str>, out: &mut String) {
+    for term in triple.into_iter().chain(graph) {
+        if term.is_ascii() {
+            key::push_ntriples(term, out);
+        } else {
+            push_beyond_ascii(term, out);
+        }
+        out.push(' ');
+    }
+    out.push_str(".\n");
 }
 
-impl<W: Write> NQuadsWriter<W> {
-    pub fn new(out: W) -> Self {
-        Self { out, pending: String::new() }
-    }
-
-    /// With no graph, the line is N-Triples too.
-    pub fn write(&mut self, triple: [&str; 3], graph: Option<&str>) -> io::Result<()> {
-        for term in triple.into_iter().chain(graph) {
-            key::push_ntriples(term, &mut self.pending);
-            self.pending.push(' ');
+/// An IRI may hold a space such as U+00A0, but rdflib reads that only as an escape.
+fn push_beyond_ascii(term: &str, out: &mut String) {
+    let start = out.len();
+    key::push_ntriples(term, out);
+    // A literal's datatype comes after its last quote.
+    let iri_start = start + out[start..].rfind('"').unwrap_or(0);
+    if out[iri_start..].contains(char::is_whitespace) {
+        for c in out.split_off(iri_start).chars() {
+            if c.is_whitespace() {
+                out.push_str(&format!("\\u{:04X}", c as u32));
+            } else {
+                out.push(c);
+            }
         }
-        self.pending.push_str(".\n");
-        if self.pending.len() >= BUFFER_BYTES {
-            self.out.write_all(self.pending.as_bytes())?;
-            self.pending.clear();
-        }
-        Ok(())
-    }
-
-    pub fn finish(mut self) -> Result<W> {
-        self.out.write_all(self.pending.as_bytes())?;
-        Ok(self.out)
     }
 }
