@@ -1,7 +1,7 @@
 //! The library's handle on a database.
 
 use super::options::Options;
-use super::persist::{Durable, Restorer};
+use super::persist::{Durable, open_folder};
 use super::publish::Next;
 use super::read::{Snapshot, needs_closure};
 use super::state::State;
@@ -10,7 +10,7 @@ use super::write::{Report, Transaction, WriteOptions};
 use crate::error::Result;
 use crate::eval::Selection;
 use crate::formats::{self, Document, Format, ParseOptions};
-use crate::journal::{DataFolder, Disk, RealDisk};
+use crate::journal::{Disk, RealDisk};
 use crate::syntax::parse_update;
 use std::io::Read;
 use std::path::Path;
@@ -44,16 +44,7 @@ impl Database {
     }
 
     pub(super) fn open_on(disk: Arc<dyn Disk>, path: &Path, options: Options) -> Result<Self> {
-        let folder = DataFolder::lock(path, disk)?;
-        let (setup, empty) = State::empty(options)?;
-        let mut restorer = Restorer::new(&setup, &empty.dictionary);
-        let found = folder.read(|record| restorer.apply(record))?;
-        let state = restorer.finish()?;
-        let checkpoint_bytes = found.checkpoint_bytes;
-        let log = folder
-            .resume(found, || state.image(&setup))
-            .map_err(|error| error.within(path.display()))?;
-        let durable = Durable::new(folder, log, checkpoint_bytes);
+        let (setup, state, durable) = open_folder(disk, path, options)?;
         Ok(Self(Arc::new(Versions::new(setup, state, Some(durable)))))
     }
 

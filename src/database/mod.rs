@@ -5,6 +5,8 @@
 
 #[cfg(test)]
 mod fault_tests;
+#[cfg(test)]
+mod graph_name_tests;
 mod handle;
 mod options;
 mod persist;
@@ -18,4 +20,5 @@ pub use handle::Database;
 pub use options::{Options, Reasoning};
 pub use publish::{Event, Next};
 pub use read::{Answers, Matches, Pattern, ReadOptions, Snapshot, needs_closure};
+pub use state::RuleDocument;
 pub use write::{Counts, Report, Transaction, WriteOptions};

@@ -4,7 +4,9 @@ use super::partitions::Store;
 use super::relation::Order;
 use super::rows::Facts;
 use crate::error::{Error, Result};
+use crate::terms::Terms;
 use crate::terms::id::{GraphId, Id};
+use crate::terms::vocabulary::DEFAULT_GRAPH_NAMES;
 use crate::threads::Threads;
 use imbl::OrdMap;
 use imbl::ordmap::DiffItem;
@@ -70,6 +72,13 @@ impl Dataset {
 
     pub fn graph(&self, name: GraphId) -> Option<&Store> {
         self.graphs.get(&name)
+    }
+
+    /// The graph that a name stands for. A stored graph goes before the names of the default graph.
+    pub fn resolve(&self, graph: GraphId, terms: &Terms) -> GraphId {
+        let names_default =
+            graph.name().is_some_and(|name| DEFAULT_GRAPH_NAMES.contains(&terms.key(name)));
+        if names_default && self.graph(graph).is_none() { GraphId::DEFAULT } else { graph }
     }
 
     pub fn graphs(&self) -> impl Iterator<Item = (GraphId, &Store)> {

@@ -24,3 +24,6 @@ pub const SAME_AS: Id = id::iri(5);
 pub fn xsd_literal(text: impl std::fmt::Display, datatype: &str) -> String {
     format!("\"{text}\"^^<{XSD}{datatype}>")
 }
+
+/// The keys of the names that rdflib and Jena have for the default graph.
+pub const DEFAULT_GRAPH_NAMES: [&str; 2] = ["<urn:x-rdflib:default>", "<urn:x-arq:DefaultGraph>"];

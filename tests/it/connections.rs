@@ -94,7 +94,7 @@ fn a_read_has_the_same_reply_inline_and_on_a_blocking_thread() {
         // This takes longer than a read may take inline.
         "/sparql?query=SELECT+(SUM(STRLEN(STR(?f)))+AS+?n){?a+?b+?c.?d+?e+?f}",
     ];
-    let padding = "x".repeat(5000);
+    let padding = "&".repeat(5000);
     // The first answer on demand derives more than later ones.
     server.get("/triples", &[("s", ":tom"), ("strategy", "magic")]).ok();
     let mut connection = Connection::to(&server);
@@ -102,7 +102,7 @@ fn a_read_has_the_same_reply_inline_and_on_a_blocking_thread() {
     for headers in ["", "Accept: text/turtle, text/csv\r\n", "Accept: image/png\r\n"] {
         for target in targets {
             let small = format!("GET {target} HTTP/1.1\r\n{headers}\r\n");
-            let long = format!("GET {target}&padding={padding} HTTP/1.1\r\n{headers}\r\n");
+            let long = format!("GET {target}{padding} HTTP/1.1\r\n{headers}\r\n");
             let reply = connection.ask(&small);
             assert_eq!(reply, connection.ask(&long), "{small}");
             successes += usize::from(reply.status.contains("200"));

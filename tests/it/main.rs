@@ -9,7 +9,9 @@ mod changes;
 #[cfg(feature = "cluster")]
 mod cluster;
 mod command_line;
+mod conditions;
 mod connections;
+mod default_graph;
 mod deletion;
 mod durability;
 mod explain;
@@ -27,6 +29,7 @@ mod random_programs;
 mod random_rdfs;
 mod random_values;
 mod regex;
+mod requests;
 mod rules;
 mod sparql;
 mod values;

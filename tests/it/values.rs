@@ -23,7 +23,9 @@ fn check(cases: &str) {
     for case in cases.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (expression, expected) = case.split_once(" => ").expect("an arrow");
         let in_query = server.select(&format!("{MATH} SELECT ({expression} AS ?v) {{}}"), &[]);
-        server.put_rules("case", &format!("{MATH} :is[:it, ?v] :- BIND({expression} AS ?v) .")).ok();
+        server
+            .put_rules("case", &format!("{MATH} :is[:it, ?v] :- BIND({expression} AS ?v) ."))
+            .ok();
         let in_rule = server.select("SELECT ?v { OPTIONAL { :it :is ?v } }", &[]);
         let found = [in_query, in_rule].map(|rows| shown(&rows[0]["v"]));
         if found != [expected; 2] {
@@ -35,7 +37,8 @@ fn check(cases: &str) {
 
 #[test]
 fn integers_and_decimals_are_exact() {
-    check(r#"
+    check(
+        r#"
         isNumeric(0.01745329251994329576923690768489) => true boolean
         0.01745329251994329576923690768489 * 180 => 3.1415926535897932384626433832802 decimal
         170141183460469231731687303715884105727 + 1 => 170141183460469231731687303715884105728 integer
@@ -59,24 +62,28 @@ fn integers_and_decimals_are_exact() {
         isNumeric("inf"^^xsd:double) => false boolean
         isNumeric("300"^^xsd:byte) => false boolean
         isNumeric("18446744073709551615"^^xsd:unsignedLong) => true boolean
-    "#);
+    "#,
+    );
 }
 
 #[test]
 fn a_number_has_at_most_ten_thousand_digits() {
     let (nines, zeros) = ("9".repeat(10_000), "0".repeat(9_999));
-    check(&format!("
+    check(&format!(
+        "
         {nines} - 1 + 1 => {nines} integer
         {nines} + 1 => error
         0.{zeros}1 * 1{zeros} => 0.1 decimal
         0.{zeros}1 * 0.1 => error
         isNumeric({nines}9) => false boolean
-    "));
+    "
+    ));
 }
 
 #[test]
 fn casts_follow_xpath() {
-    check(r#"
+    check(
+        r#"
         xsd:int("7") = 7 => true boolean
         xsd:int("+07") => 7 int
         xsd:integer(" 42 ") => 42 integer
@@ -117,12 +124,14 @@ fn casts_follow_xpath() {
         xsd:dayTimeDuration("P1Y36H") => error
         xsd:dayTimeDuration("P1YT36H"^^xsd:duration) => P1DT12H dayTimeDuration
         xsd:yearMonthDuration("-P14M") => -P1Y2M yearMonthDuration
-    "#);
+    "#,
+    );
 }
 
 #[test]
 fn dates_times_and_durations_have_values() {
-    check(r#"
+    check(
+        r#"
         "2024-01-01T00:00:00Z"^^xsd:dateTime = "2023-12-31T19:00:00-05:00"^^xsd:dateTime => true boolean
         "2024-01-01T00:00:00"^^xsd:dateTime < "2024-01-01T14:00:00Z"^^xsd:dateTime => error
         "2024-01-01T00:00:00"^^xsd:dateTime < "2024-01-01T14:00:01Z"^^xsd:dateTime => true boolean
@@ -150,12 +159,14 @@ fn dates_times_and_durations_have_values() {
         TIMEZONE("2024-01-01-05:30"^^xsd:date) => -PT5H30M dayTimeDuration
         TZ("2024-01-01-00:30"^^xsd:date) => -00:30 literal
         ADJUST("2024-01-01T00:00:00Z"^^xsd:dateTime, "-PT5H"^^xsd:dayTimeDuration) => 2023-12-31T19:00:00-05:00 dateTime
-    "#);
+    "#,
+    );
 }
 
 #[test]
 fn functions_on_strings_and_numbers() {
-    check(r#"
+    check(
+        r#"
         SUBSTR("12345", 0, 3) => 12 literal
         SUBSTR("12345", 1.5, 2.6) => 234 literal
         SUBSTR("h\u00e9llo"@fr, 2, 100) => éllo @fr
@@ -176,7 +187,8 @@ fn functions_on_strings_and_numbers() {
         math:atan2(0, -1) = math:pi() => true boolean
         math:sqrt(-1) => NaN double
         math:sqrt("4") => error
-    "#);
+    "#,
+    );
 }
 
 #[test]
@@ -220,8 +232,12 @@ fn min_max_and_order_by_agree() {
         let reversed = terms.split(' ').rev().collect::<Vec<_>>().join(" ");
         let values = format!("{{ VALUES ?v {{ {reversed} }} }}");
         assert_eq!(server.select(&format!("SELECT ?v {values} ORDER BY ?v"), &[]), listed);
-        let ends = server.select(&format!("SELECT (MIN(?v) AS ?min) (MAX(?v) AS ?max) {values}"), &[]);
-        assert_eq!([&ends[0]["min"], &ends[0]["max"]], [&listed[0]["v"], &listed[listed.len() - 1]["v"]]);
+        let ends =
+            server.select(&format!("SELECT (MIN(?v) AS ?min) (MAX(?v) AS ?max) {values}"), &[]);
+        assert_eq!(
+            [&ends[0]["min"], &ends[0]["max"]],
+            [&listed[0]["v"], &listed[listed.len() - 1]["v"]]
+        );
     }
 }
 
@@ -237,7 +253,9 @@ fn every_multiplier_of_qudt_computes_exactly() {
     let rows = server.select(&format!("SELECT ?m (?m * ?m AS ?square) {{ {multipliers} }}"), &[]);
     assert!(rows.len() > 2000);
     for row in rows {
-        let [m, square] = ["m", "square"].map(|name| crate::random_values::rational(row[name]["value"].as_str().expect("a number")));
+        let [m, square] = ["m", "square"].map(|name| {
+            crate::random_values::rational(row[name]["value"].as_str().expect("a number"))
+        });
         assert_eq!(&m * &m, square, "{row}");
     }
 }

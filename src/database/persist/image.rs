@@ -35,13 +35,16 @@ impl State {
     /// A checkpoint's record.
     pub fn image(&self, setup: &Setup) -> Vec<u8> {
         let mut record = self.record(None);
-        if let (Some(closure), Some(inferred)) = (self.inference.closure(), self.inferred) {
-            record.closure = Some(SavedClosure {
-                fingerprint: fingerprint(self.program(), setup),
+        let fingerprint = fingerprint(self.program(), setup);
+        record.closure = Some(match (self.inference.closure(), self.inferred) {
+            (Some(closure), Some(inferred)) => SavedClosure {
+                fingerprint,
                 inferred: inferred as u64,
                 facts: difference(closure, self.dataset.base()).added,
-            });
-        }
+            },
+            // With its bits inverted, it still tells the program, and is never taken for a closure's.
+            _ => SavedClosure { fingerprint: !fingerprint, inferred: 0, facts: Facts::default() },
+        });
         record.encode(&self.dictionary)
     }
 }
@@ -82,4 +85,10 @@ pub fn fingerprint(program: &Program, setup: &Setup) -> u64 {
         (aggregation.relation, &aggregation.atom).hash(&mut hasher);
     }
     hasher.finish()
+}
+
+/// Whether an image with this fingerprint was made under the program, with its closure or without.
+pub fn is_of_program(saved: u64, program: &Program, setup: &Setup) -> bool {
+    let own = fingerprint(program, setup);
+    saved == own || saved == !own
 }

@@ -4,7 +4,8 @@ mod compaction;
 mod durable;
 mod image;
 mod restore;
+mod start;
 
 pub use compaction::Compactor;
 pub use durable::{Durable, Ticket};
-pub use restore::Restorer;
+pub use start::open_folder;

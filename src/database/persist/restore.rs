@@ -4,7 +4,7 @@ use super::image::fingerprint;
 use crate::budget::{Budget, Cancel};
 use crate::compile::Stratification;
 use crate::database::state::{
-    Comparison, Documents, Inference, Reasoned, RuleDocument, Setup, State,
+    Comparison, Documents, Inference, Reasoned, Revisions, RuleDocument, Setup, State,
 };
 use crate::error::Result;
 use crate::eval::{Change, Context, Engine, Materialisation};
@@ -69,6 +69,11 @@ impl<'a> Restorer<'a> {
         true
     }
 
+    /// That of the checkpoint's closure, if it has one whose terms still have their ids.
+    pub fn saved_fingerprint(&self) -> Option<u64> {
+        self.saved.as_ref().map(|(closure, _)| closure.fingerprint)
+    }
+
     /// Parses the rules and brings the inferences up to date.
     pub fn finish(self) -> Result<State> {
         let Self { setup, dictionary, dataset, prefixes, version, blank_nodes, .. } = self;
@@ -108,6 +113,7 @@ impl<'a> Restorer<'a> {
             prefixes: Arc::new(prefixes),
             blank_nodes,
             inferred,
+            revisions: Revisions::fresh(),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::snapshot::Snapshot;
 use crate::error::Result;
-use crate::sparql::{self, Output};
+use crate::sparql::{self, Output, QueryWarnings};
 use crate::syntax::parse_query;
 use crate::terms::key;
 
@@ -25,7 +25,7 @@ impl Snapshot {
         let query = parse_query(query, || None)?;
         let mut answers = Answers { variables: Vec::new(), rows: Vec::new(), boolean: None };
         self.read(&self.options(), |reader| {
-            sparql::evaluate(&query, reader.request(None), &mut answers)
+            sparql::evaluate(&query, reader.request(None, &QueryWarnings::default()), &mut answers)
         })?;
         Ok(answers)
     }

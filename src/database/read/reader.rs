@@ -4,7 +4,7 @@ use crate::budget::Budget;
 use crate::database::state::{Setup, State};
 use crate::demand::{DemandSession, Strategy, WarmCache};
 use crate::eval::{Selection, Supplier};
-use crate::sparql::{Graph, Graphs, QueryRequest};
+use crate::sparql::{Graph, Graphs, QueryRequest, QueryWarnings};
 use crate::terms::Terms;
 use crate::terms::id::GraphId;
 use spargebra::algebra::QueryDataset;
@@ -71,17 +71,28 @@ impl<'a> Reader<'a> {
     }
 
     pub fn graphs(&self) -> Graphs<'a> {
-        let dataset = (self.selection != Selection::Inferred).then_some(&self.state.dataset);
-        Graphs { default: self.default_graph(self.selection), dataset, visible: None }
+        Graphs {
+            default: self.default_graph(self.selection),
+            merged: None,
+            dataset: &self.state.dataset,
+            shows_named: self.selection != Selection::Inferred,
+            visible: None,
+            terms: self.terms,
+        }
     }
 
     /// What a SPARQL query runs on. `dataset` is the protocol's, which overrides a query's own.
-    pub fn request(&self, dataset: Option<&'a QueryDataset>) -> QueryRequest<'a> {
+    pub fn request(
+        &self,
+        dataset: Option<&'a QueryDataset>,
+        warnings: &'a QueryWarnings,
+    ) -> QueryRequest<'a> {
         let Self { setup, terms, budget, .. } = *self;
         QueryRequest {
             terms,
             graphs: self.graphs(),
             dataset,
+            warnings,
             budget,
             threads: &setup.threads,
             max_memory: setup.options.max_query_memory,

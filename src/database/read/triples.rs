@@ -37,15 +37,14 @@ impl Snapshot {
         Ok(triples)
     }
 
-    /// The id of a named graph that exists.
+    /// The id of the graph that a name stands for, which must exist.
     pub(crate) fn graph_id(&self, name: &str) -> Result<GraphId> {
-        let id = self
-            .state
-            .dictionary
-            .find(name)
-            .map(GraphId::named)
-            .filter(|&id| self.state.dataset.graph(id).is_some());
-        id.ok_or_else(|| Error::new(ErrorKind::NotFound, format!("there is no graph {name}")))
+        let (terms, dataset) = (self.terms(), &self.state.dataset);
+        let graph = dataset.resolve(GraphId::named(terms.intern(name)), &terms);
+        if !graph.is_default() && dataset.graph(graph).is_none() {
+            return Err(Error::new(ErrorKind::NotFound, format!("there is no graph {name}")));
+        }
+        Ok(graph)
     }
 }
 
@@ -83,7 +82,7 @@ impl<'a> Reader<'a> {
     pub fn matches(&self, pattern: &Pattern, graph: Option<&str>) -> Result<Matches<'a>> {
         let graph = match graph {
             None => Some(self.graphs().default),
-            Some(name) => self.terms.find(name).and_then(|name| self.graphs().named(name)),
+            Some(name) => self.graphs().find(name).and_then(|name| self.graphs().by_name(name)),
         };
         let atom = pattern.atom(self.terms);
         match graph {

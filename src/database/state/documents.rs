@@ -5,7 +5,11 @@ use crate::error::Result;
 use crate::syntax::{Rule, Source};
 use crate::terms::{Prefixes, Terms};
 use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
+
+/// Each trial reads the whole text. With more prefixes in doubt, all that it mentions count as used.
+const MOST_TRIALS: usize = 16;
 
 pub struct RuleDocument {
     pub text: String,
@@ -24,6 +28,41 @@ impl RuleDocument {
             terms,
         )?;
         Ok(Self { text: text.into(), prefixes, rules })
+    }
+
+    /// A number that changes whenever the text or its meaning does.
+    pub fn revision(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.text.hash(&mut hasher);
+        for binding in self.prefixes.iter() {
+            binding.hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+
+    /// The prefixes that the text uses without declaring them, and that mean something else in `others`.
+    /// Each comes with what it means here.
+    pub fn rebound_in(&self, others: &Prefixes, terms: &Terms) -> Vec<(&str, &str)> {
+        let mut rebound: Vec<_> = self
+            .prefixes
+            .iter()
+            .filter(|&(prefix, iri)| {
+                others.get(prefix) != Some(iri) && self.text.contains(&format!("{prefix}:"))
+            })
+            .collect();
+        if rebound.len() <= MOST_TRIALS {
+            rebound.retain(|&(prefix, _)| self.needs(prefix, terms));
+        }
+        rebound
+    }
+
+    /// Whether the text cannot be read without the prefix.
+    fn needs(&self, prefix: &str, terms: &Terms) -> bool {
+        let mut rest = Prefixes::default();
+        for (other, iri) in self.prefixes.iter().filter(|&(other, _)| other != prefix) {
+            rest.declare(other, iri);
+        }
+        Self::parse("", &self.text, Arc::new(rest), terms).is_err()
     }
 
     pub fn says_the_same_as(&self, other: &Self) -> bool {

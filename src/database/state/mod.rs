@@ -4,6 +4,7 @@ mod cache;
 mod comparison;
 mod documents;
 mod inference;
+mod revisions;
 mod setup;
 mod version;
 
@@ -11,5 +12,6 @@ pub use cache::Cache;
 pub use comparison::{Comparison, Reasoned};
 pub use documents::{Documents, RuleDocument};
 pub use inference::Inference;
+pub use revisions::Revisions;
 pub use setup::Setup;
 pub use version::State;

@@ -3,6 +3,7 @@
 use super::comparison::{Comparison, Reasoned};
 use super::documents::Documents;
 use super::inference::Inference;
+use super::revisions::Revisions;
 use super::setup::Setup;
 use crate::budget::Budget;
 use crate::compile::Program;
@@ -26,6 +27,7 @@ pub struct State {
     pub blank_nodes: u64,
     /// How many triples are shown as inferred, if they are kept.
     pub inferred: Option<usize>,
+    pub revisions: Revisions,
 }
 
 impl State {
@@ -50,6 +52,7 @@ impl State {
             documents: Arc::default(),
             prefixes: Arc::new(prefixes),
             blank_nodes: 0,
+            revisions: Revisions::fresh(),
         };
         Ok((setup, state))
     }

@@ -1,6 +1,7 @@
 //! One write: its changes to the asserted triples and the rules, its reasoning, and its report.
 
 mod ignored;
+mod rebound;
 mod report;
 mod transaction;
 mod update;

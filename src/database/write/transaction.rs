@@ -2,7 +2,7 @@
 
 use super::report::{Counts, Report};
 use crate::budget::{Budget, Cancel};
-use crate::compile::{AxiomReview, Warnings, note_undefined_helpers};
+use crate::compile::{AxiomReview, WarningKind, Warnings, note_undefined_helpers};
 use crate::database::read::Reader;
 use crate::database::state::{Comparison, RuleDocument, Setup, State};
 use crate::error::{Error, ErrorKind, Result};
@@ -12,6 +12,7 @@ use crate::formats::{Document, TriplesByGraph, check_line_ends};
 use crate::store::{Diff, Facts, Rows, Store};
 use crate::terms::Terms;
 use crate::terms::id::{GraphId, Id};
+use crate::terms::vocabulary::DEFAULT_GRAPH_NAMES;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -30,7 +31,7 @@ pub struct Transaction<'a> {
     options: &'a WriteOptions,
     /// Its dictionary is stale: `terms` has the current one.
     pub(super) state: State,
-    pub(super) terms: Terms,
+    pub(in crate::database) terms: Terms,
     /// The asserted triples that the closure in `state` follows from.
     reasoned: Store,
     pub(super) budget: Budget,
@@ -77,7 +78,7 @@ impl<'a> Transaction<'a> {
                 graphs.entry(name).or_default().extend(triples);
             }
         }
-        for (name, triples) in retarget(graphs, graph)? {
+        for (name, triples) in retarget(self.resolve_names(graphs), graph)? {
             self.assert(name, triples);
         }
         Ok(())
@@ -85,17 +86,33 @@ impl<'a> Transaction<'a> {
 
     pub fn delete(&mut self, document: Document, graph: Option<GraphId>) -> Result<()> {
         self.warn_skipped(&document);
+        // Quads whose graph has a name that is not in the dictionary are not looked for.
+        for name in DEFAULT_GRAPH_NAMES {
+            self.terms.intern(name);
+        }
         let (graphs, unknown) = document.look_up(self.terms.dictionary_mut(), &self.setup.threads);
         self.warn_unknown(unknown);
-        for (name, triples) in retarget(graphs, graph)? {
+        for (name, triples) in retarget(self.resolve_names(graphs), graph)? {
             self.retract(name, triples);
         }
         Ok(())
     }
 
+    /// Moves the triples under a name of the default graph there. This goes by the graphs before the
+    /// transaction, as a `PUT` has dropped them by now, and an export must come back as it was.
+    fn resolve_names(&self, graphs: TriplesByGraph) -> TriplesByGraph {
+        let mut resolved = TriplesByGraph::default();
+        for (name, triples) in graphs {
+            let graph = self.before.dataset.resolve(name, &self.terms);
+            resolved.entry(graph).or_default().extend(triples);
+        }
+        resolved
+    }
+
     /// The id of a graph's name, or of the default graph.
     pub fn graph(&self, key: Option<&str>) -> GraphId {
-        key.map_or(GraphId::DEFAULT, |key| GraphId::named(self.terms.intern(key)))
+        let Some(key) = key else { return GraphId::DEFAULT };
+        self.state.dataset.resolve(GraphId::named(self.terms.intern(key)), &self.terms)
     }
 
     pub fn has_graph(&self, graph: GraphId) -> bool {
@@ -111,8 +128,17 @@ impl<'a> Transaction<'a> {
         self.state.dataset.drop_graph(graph, &self.setup.threads);
     }
 
-    pub fn has_rules(&self, name: &str) -> bool {
-        self.state.documents.contains_key(name)
+    /// The revision that a graph, or with `None` the dataset, had when the transaction began.
+    pub fn revision(&self, graph: Option<GraphId>) -> u64 {
+        self.before.revisions.of(graph)
+    }
+
+    pub fn rules(&self, name: &str) -> Option<&RuleDocument> {
+        self.state.documents.get(name).map(|document| &**document)
+    }
+
+    pub fn warn(&mut self, kind: WarningKind, example: &str) {
+        self.warnings.note(kind, || example.into());
     }
 
     pub fn assert(&mut self, graph: GraphId, triples: Facts) {
@@ -136,7 +162,8 @@ impl<'a> Transaction<'a> {
             ));
         }
         check_line_ends(text.as_bytes())?;
-        let document = RuleDocument::parse(name, text, self.state.prefixes.clone(), &self.terms)?;
+        let document = RuleDocument::parse(name, text, self.prefixes_for_rules(name), &self.terms)?;
+        self.warn_rebound(&document);
         if self.state.documents.get(name).is_some_and(|old| old.says_the_same_as(&document)) {
             return Ok(());
         }
@@ -206,6 +233,7 @@ impl<'a> Transaction<'a> {
         let mut state = self.state;
         if commits {
             state.version += 1;
+            state.revisions.advance(state.version, &self.before.dataset, &state.dataset);
         }
         let report = Report {
             version: state.version,

@@ -6,7 +6,7 @@ use crate::database::read::Reader;
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::Selection;
 use crate::formats::{missing_language_tag, next_blank_key};
-use crate::sparql::{NEW_BLANK_NODE, Quad, modification};
+use crate::sparql::{NEW_BLANK_NODE, Quad, QueryWarnings, modification};
 use crate::store::{Diff, Fact, Facts, Store};
 use crate::syntax::{Parsed, TRANSFER};
 use crate::terms::id::{self, GraphId, Id};
@@ -109,15 +109,19 @@ impl Transaction<'_> {
             Operation::DeleteInsert { delete, insert, using, pattern } => {
                 self.reason()?;
                 let scratch = self.scratch_terms();
+                let warnings = QueryWarnings::default();
                 let quads = self.state.read(self.setup, &scratch, &self.budget, |reader| {
                     modification(
                         (delete, insert),
                         pattern,
                         using.as_ref(),
                         update.base_iri.as_ref(),
-                        Reader { selection, ..reader }.request(dataset),
+                        Reader { selection, ..reader }.request(dataset, &warnings),
                     )
                 })?;
+                for (kind, subject) in warnings.take() {
+                    self.warn(kind, &subject);
+                }
                 self.apply(quads, &scratch)?;
             }
             Operation::Load { silent: true, source, .. } => self.warn_not_loaded(source),
@@ -126,6 +130,7 @@ impl Transaction<'_> {
                     "LOAD {source} is refused: the server opens no outside connection; POST the file to /data"
                 )));
             }
+            Operation::Create { graph, .. } if self.named(graph).is_default() => {}
             Operation::Create { silent: false, graph } if self.has_graph(self.named(graph)) => {
                 return Err(Error::input(format!("the graph {graph} exists already")));
             }
@@ -152,6 +157,9 @@ impl Transaction<'_> {
     /// Deletes and then inserts quads, whose terms are those of `scratch`.
     fn apply(&mut self, quads: Diff<Vec<Quad>>, scratch: &Terms) -> Result<()> {
         let Diff { added: mut inserted, removed: mut deleted } = quads;
+        for (graph, _) in inserted.iter_mut().chain(&mut deleted) {
+            *graph = self.state.dataset.resolve(*graph, scratch);
+        }
         let known = self.terms.dictionary_mut().len();
         let wanted = deleted.len();
         deleted.retain(|(graph, triple)| {

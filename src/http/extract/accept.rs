@@ -2,14 +2,21 @@
 
 use super::media_type::MediaType;
 use super::params::Params;
+use crate::compile::WarningKind;
 use crate::error::Result;
 use crate::formats::Format;
 use crate::http::problem::Problem;
+use crate::http::reply::ReplyWriter;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode, header};
 use smallvec::SmallVec;
 use std::convert::Infallible;
+
+const IGNORED_FORMAT: WarningKind = WarningKind {
+    name: "ignored-parameter",
+    message: "this reply has no such format, or Accept asks for another",
+};
 
 /// A form that a route can give its reply.
 pub struct Offer<T> {
@@ -57,8 +64,27 @@ impl<S: Sync> FromRequestParts<S> for Accept {
 }
 
 impl Accept {
+    /// Gives the reply the type that the client prefers, and warns if `format` asks for another.
+    pub fn negotiate<T: Copy>(
+        &self,
+        params: &Params,
+        offers: &[Offer<T>],
+        reply: &mut ReplyWriter,
+    ) -> Result<Negotiated<T>, Problem> {
+        let chosen = self.choose(params, offers)?;
+        reply.set_negotiated_type(chosen.media_type);
+        for name in ["format", "output"] {
+            for format in params.all(name).filter(|format| !format.is_empty()) {
+                if !names_offer(format, chosen.media_type, offers) {
+                    reply.warn(IGNORED_FORMAT, &format!("{name}={format}"));
+                }
+            }
+        }
+        Ok(chosen)
+    }
+
     /// The offer that the client prefers. Between equals, the earlier offer wins.
-    pub fn choose<T: Copy>(
+    fn choose<T: Copy>(
         &self,
         params: &Params,
         offers: &[Offer<T>],
@@ -180,6 +206,15 @@ fn type_in_params<'a, T>(params: &'a Params, offers: &[Offer<T>]) -> Option<Medi
         }
     }
     None
+}
+
+/// Whether a value of `format` names the offer that has this type.
+fn names_offer<T>(format: &str, media_type: &str, offers: &[Offer<T>]) -> bool {
+    let Some(offer) = offers.iter().find(|offer| offer.media_types.contains(&media_type)) else {
+        return false;
+    };
+    let mut named = types_of_format(format).into_iter().map(MediaType::parse);
+    named.any(|named| offer.media_types.contains(&named.name.as_str()))
 }
 
 /// What a value of `format` may mean, best first.

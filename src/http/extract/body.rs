@@ -86,11 +86,16 @@ impl RequestBody {
             Content::Arriving(body) => Box::new(BodyReader::new(mem::take(body))),
             Content::Buffered(bytes) => Box::new(Cursor::new(bytes.clone())),
         };
-        let Some(encoding) = &self.content_encoding else { return Ok(reader) };
+        if self.is_deflated()? { Ok(formats::decompress("deflate", reader)?) } else { Ok(reader) }
+    }
+
+    /// Fails if the content encoding is not one that can be undone.
+    fn is_deflated(&self) -> Result<bool, Problem> {
+        let Some(encoding) = &self.content_encoding else { return Ok(false) };
         match String::from_utf8_lossy(encoding.as_bytes()).to_lowercase().as_str() {
             // Some clients put the charset here.
-            "" | "identity" | "utf-8" | "gzip" | "x-gzip" | "zstd" | "bzip2" => Ok(reader),
-            "deflate" => Ok(formats::decompress("deflate", reader)?),
+            "" | "identity" | "utf-8" | "gzip" | "x-gzip" | "zstd" | "bzip2" => Ok(false),
+            "deflate" => Ok(true),
             other => Err(Problem::unsupported_media_type(format!(
                 "the content encoding {other:?} is not one of gzip, zstd and deflate"
             ))),
@@ -115,6 +120,9 @@ impl RequestBody {
         options.base = Some(url.base(params)?);
         options.lenient = params.flag_or("lenient", self.settings.lenient)?;
         match boundary {
+            Some(_) if self.is_deflated()? => Err(Problem::unsupported_media_type(
+                "a form cannot have a content encoding; compress the files in it",
+            )),
             Some(boundary) => multipart::read_documents(self.take_body(), &boundary, &options),
             None => Ok(vec![formats::read(self.reader()?, &options)?]),
         }

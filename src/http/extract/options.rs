@@ -3,6 +3,7 @@
 use super::params::Params;
 use crate::database::{Pattern, Snapshot};
 use crate::error::Result;
+use crate::eval::Selection;
 use crate::http::problem::Problem;
 use crate::terms::key::Parts;
 use oxiri::Iri;
@@ -23,6 +24,15 @@ impl Params {
                 "bad timeout={text:?}: it is a number of seconds"
             ))),
         }
+    }
+
+    /// The triples to read: those of `facts`, or else the asserted ones if `infer` is false.
+    pub fn selection(&self) -> Result<Selection, Problem> {
+        Ok(match self.parse("facts")? {
+            Some(selection) => selection,
+            None if matches!(self.flag_or("infer", true), Ok(false)) => Selection::Asserted,
+            None => Selection::All,
+        })
     }
 
     /// The pattern of `s`, `p` and `o`, which may use the snapshot's prefixes.

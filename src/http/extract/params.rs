@@ -12,11 +12,15 @@ use std::str::FromStr;
 
 /// Unknown parameters are ignored, as clients send their own. But a misspelling of one of these
 /// would commit a write that was meant not to be.
-const SAFEGUARDS: [&str; 2] = ["dry-run", "require-consistent"];
+pub const SAFEGUARDS: [&str; 2] = ["dry-run", "require-consistent"];
 
 /// Names and their values, in the order in which they came.
 #[derive(Clone, Default)]
-pub struct Params(Vec<(String, String)>);
+pub struct Params {
+    pairs: Vec<(String, String)>,
+    /// The names that `review` found to have no effect.
+    pub ignored: Vec<String>,
+}
 
 impl<S: Sync> FromRequestParts<S> for Params {
     type Rejection = Problem;
@@ -39,11 +43,15 @@ impl Params {
     }
 
     pub fn add(&mut self, name: impl Into<String>, value: String) {
-        self.0.push((name.into(), value));
+        self.pairs.push((name.into(), value));
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|(name, _)| name.as_str())
+        self.pairs.iter().map(|(name, _)| name.as_str())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.pairs.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -51,7 +59,7 @@ impl Params {
     }
 
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.0.iter().filter(move |(given, _)| given == name).map(|(_, value)| value.as_str())
+        self.pairs.iter().filter(move |(given, _)| given == name).map(|(_, value)| value.as_str())
     }
 
     /// The value of a parameter that may be given at most once.
@@ -120,6 +128,6 @@ fn check_spelling(name: &str) -> Result<(), Problem> {
 }
 
 /// A name without its case, hyphens and underscores.
-fn letters(name: &str) -> impl Iterator<Item = u8> {
+pub fn letters(name: &str) -> impl Iterator<Item = u8> {
     name.bytes().filter(|byte| !b"-_".contains(byte)).map(|byte| byte.to_ascii_lowercase())
 }

@@ -5,13 +5,12 @@
 
 use super::access::{Permission, authorize};
 use super::check::check;
-use super::compression::compression;
+use super::compression::{compression, require_acceptable_encoding, tag_with_encoding};
 use super::cors::cors;
 use super::limits::{Scheduling, admit};
 use super::linger::linger;
+use super::params::{Review, WithParams};
 use crate::error::Result;
-use crate::http::extract::Params;
-use crate::http::problem::Problem;
 use crate::http::state::{RouteMetrics, ServerState};
 use axum::Router;
 use axum::body::HttpBody;
@@ -32,6 +31,7 @@ pub struct RoutePolicy {
     pub path: &'static str,
     pub permission: Permission,
     pub scheduling: Scheduling,
+    pub review: Review,
 }
 
 /// Adds the layers that every request passes, even one that no route takes.
@@ -48,6 +48,7 @@ pub fn around_router(
 + use<> {
     ServiceBuilder::new()
         .option_layer(cors(&state.settings.access.origins))
+        .map_response(tag_with_encoding)
         .layer(compression())
         .service(router)
 }
@@ -58,7 +59,7 @@ pub fn around_handler(
     policy: RoutePolicy,
     handler: MethodRouter<&'static ServerState>,
 ) -> MethodRouter<&'static ServerState> {
-    let RoutePolicy { method, path, permission, scheduling } = policy;
+    let RoutePolicy { method, path, permission, scheduling, review } = policy;
     let metrics: &RouteMetrics =
         Box::leak(Box::new(RouteMetrics::new(&state.metrics, method, path)));
     let layers = ServiceBuilder::new()
@@ -67,7 +68,8 @@ pub fn around_handler(
         .map_request(linger)
         .layer(check(move |request| authorize(&state.settings.access, permission, request)))
         .layer(check(move |request| admit(state, permission, scheduling, request)))
-        .layer(check(parse_params));
+        .layer(check(|request| require_acceptable_encoding(request.headers())))
+        .layer_fn(move |inner| WithParams { inner, review });
     handler.route_layer(layers)
 }
 
@@ -85,12 +87,4 @@ fn forbid_sniffing(mut response: Response) -> Response {
     let nosniff = HeaderValue::from_static("nosniff");
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, nosniff);
     response
-}
-
-/// Leaves the parameters of the URL in the request, for their extractor.
-fn parse_params(request: &mut Request) -> Result<(), Problem> {
-    let mut params = Params::default();
-    params.add_encoded(request.uri().query().unwrap_or_default())?;
-    request.extensions_mut().insert(params);
-    Ok(())
 }

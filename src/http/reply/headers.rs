@@ -24,6 +24,6 @@ pub fn server_timing(elapsed: Duration) -> HeaderValue {
 }
 
 /// No part of the text comes from a request, so it is always a valid value.
-fn ascii(text: String) -> HeaderValue {
+pub fn ascii(text: String) -> HeaderValue {
     HeaderValue::try_from(text).unwrap_or(HeaderValue::from_static(""))
 }

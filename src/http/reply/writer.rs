@@ -4,9 +4,12 @@
 //! The status and the headers leave with the first chunk. Setting one after that has no effect.
 
 use super::headers::{
-    PONENS_DERIVED, PONENS_STRATEGY, PONENS_VERSION, SERVER_TIMING, content_type, server_timing,
+    PONENS_DERIVED, PONENS_STRATEGY, PONENS_VERSION, SERVER_TIMING, ascii, content_type,
+    server_timing,
 };
 use super::stream::{self, ChunkReceiver, ChunkSender};
+use super::warning::add_warning;
+use crate::compile::WarningKind;
 use crate::demand::Strategy;
 use crate::error::{Error, ErrorKind, Result};
 use crate::http::problem::Problem;
@@ -93,6 +96,27 @@ impl ReplyWriter {
     pub fn set_negotiated_type(&mut self, media_type: &'static str) {
         self.set_media_type(media_type);
         self.set_header(header::VARY, "accept");
+    }
+
+    pub fn set_entity_tag(&mut self, tag: &str) {
+        self.headers.insert(header::ETAG, ascii(tag.into()));
+    }
+
+    /// Makes the reply a 304, which has no body to describe. `tag` is the one that the client has.
+    pub fn set_not_modified(&mut self, tag: &str) {
+        self.status = StatusCode::NOT_MODIFIED;
+        self.set_entity_tag(tag);
+        self.headers.remove(header::CONTENT_TYPE);
+        self.headers.append(header::VARY, HeaderValue::from_static("accept-encoding"));
+    }
+
+    pub fn warn(&mut self, kind: WarningKind, subject: &str) {
+        add_warning(&mut self.headers, kind, subject);
+    }
+
+    /// Whether writing so many bytes sends a chunk. The headers leave with the first.
+    pub fn fills_chunk(&self, bytes: usize) -> bool {
+        self.unsent.len() + bytes >= CHUNK
     }
 
     pub fn set_version(&mut self, version: u64) {

@@ -6,15 +6,17 @@ use crate::http::extract::{Params, RequestedDatabase};
 use crate::http::problem::Problem;
 use crate::http::reply::{EventWriter, PONENS_VERSION};
 use crate::http::state::ServerState;
+use crate::terms::id::GraphId;
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::{HeaderMap, HeaderValue, header};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::{StreamExt, stream};
 use serde_json::json;
 use std::convert::Infallible;
 use std::time::Duration;
 use tokio::sync::watch;
+use tokio::time::{Instant, sleep_until};
 
 /// Proxies close connections that stay silent.
 const HEARTBEAT: Duration = Duration::from_secs(15);
@@ -25,13 +27,17 @@ pub async fn subscribe(
     params: Params,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
-    if params.get("graph")?.is_some() || !matches!(params.get("facts")?, None | Some("all")) {
+    let versions = database.subscribe()?;
+    let snapshot = database.snapshot();
+    let is_of_default = match params.graph()? {
+        Some(name) => snapshot.graph_id(&name).is_ok_and(GraphId::is_default),
+        None => true,
+    };
+    if !is_of_default || !matches!(params.get("facts")?, None | Some("all")) {
         return Err(Problem::bad_request(
             "the feed has all triples of the default graph, and is filtered only by s, p and o",
         ));
     }
-    let versions = database.subscribe()?;
-    let snapshot = database.snapshot();
     let resumed = last_event_id(&headers)?;
     let since = params.parse("since")?;
     let subscriber = Subscriber {
@@ -44,7 +50,9 @@ pub async fn subscribe(
     };
     let headers = [
         (header::CONTENT_TYPE, HeaderValue::from_static("text/event-stream")),
-        (header::CACHE_CONTROL, HeaderValue::from_static("no-store")),
+        (header::CACHE_CONTROL, HeaderValue::from_static("no-store, no-transform")),
+        // Without this, nginx and its like hold events back until a buffer is full.
+        (HeaderName::from_static("x-accel-buffering"), HeaderValue::from_static("no")),
         (PONENS_VERSION, snapshot.version().into()),
     ];
     Ok((headers, subscriber.into_body()).into_response())
@@ -74,7 +82,8 @@ struct Subscriber {
 
 impl Subscriber {
     fn into_body(self) -> Body {
-        let greeting = format!(": changes after version {}\n\n", self.last_version);
+        // With no data it is no event to a browser, which still resumes from its id.
+        let greeting = format!(": changes after version {0}\nid: {0}\n\n", self.last_version);
         let texts = stream::unfold(self, |mut subscriber| async {
             let text = subscriber.next_text().await?;
             Some((text, subscriber))
@@ -84,6 +93,8 @@ impl Subscriber {
 
     /// The next piece of text, or `None` when the server stops.
     async fn next_text(&mut self) -> Option<String> {
+        // Versions that the filter hides must not put it off.
+        let heartbeat = Instant::now() + HEARTBEAT;
         loop {
             if let Some(event) = &mut self.event {
                 let piece = event.next_piece();
@@ -109,7 +120,7 @@ impl Subscriber {
                 }
                 Next::UpToDate => tokio::select! {
                     _ = self.versions.changed() => {}
-                    () = tokio::time::sleep(HEARTBEAT) => return Some(":\n\n".into()),
+                    () = sleep_until(heartbeat) => return Some(format!(":\nid: {}\n\n", self.last_version)),
                     () = self.state.stopping() => return None,
                 },
             }

@@ -1,12 +1,13 @@
 //! The SPARQL Graph Store Protocol, at `/data` and `/graphs/…`, and `/data/delete`.
 
-use super::writes::{WriteEffect, transact};
-use crate::database::Transaction;
-use crate::error::{Error, ErrorKind, Result};
+use super::writes::{WriteEffect, require_no_body, transact};
+use crate::database::{ReadOptions, Snapshot, Transaction};
+use crate::error::Result;
 use crate::eval::Selection;
 use crate::formats::{Format, RdfWriter};
 use crate::http::extract::{
-    Accept, Params, RequestBody, RequestUrl, RequestedDatabase, rdf_offers,
+    Accept, ClientCopy, Params, Preconditions, RequestBody, RequestUrl, RequestedDatabase,
+    entity_tag, rdf_offers,
 };
 use crate::http::problem::Problem;
 use crate::http::work::Scheduler;
@@ -28,13 +29,27 @@ enum GraphTarget {
 
 impl GraphTarget {
     fn of(method: &Method, url: &RequestUrl, params: &Params) -> Result<Self, Problem> {
+        let removes = matches!(*method, Method::PUT | Method::DELETE);
+        if *method == Method::DELETE && params.has("limit") && !params.has("dry-run") {
+            return Err(Problem::bad_request(
+                "limit only shortens the report of a dry run, so this would remove more than it says; \
+                 leave it out, or POST the triples to retract to /data/delete",
+            ));
+        }
         match (params.graph()?, params.get("default")?) {
             (Some(_), Some(_)) => Err(Problem::bad_request("give default or graph=, not both")),
             (Some(key), None) => Ok(Self::NamedGraph { key }),
+            (None, Some(value))
+                if removes && !matches!(params.flag_or("default", true), Ok(true)) =>
+            {
+                Err(Problem::bad_request(format!(
+                    "bad default={value:?}: it takes no value, and means the default graph; name another with graph="
+                )))
+            }
             (None, Some(_)) => Ok(Self::DefaultGraph),
             (None, None) if url.path().starts_with("/graphs/") => Self::named_by(url),
             (None, None) => {
-                if matches!(*method, Method::PUT | Method::DELETE) {
+                if removes {
                     refuse_unknown_parameters(params)?;
                 }
                 Ok(Self::AllGraphs)
@@ -57,6 +72,14 @@ impl GraphTarget {
             Self::AllGraphs => None,
             Self::DefaultGraph => Some(transaction.graph(None)),
             Self::NamedGraph { key } => Some(transaction.graph(Some(key))),
+        }
+    }
+
+    /// The revision of the target, if it exists.
+    fn revision(&self, transaction: &Transaction<'_>) -> Option<u64> {
+        match self.graph(transaction) {
+            Some(graph) if !transaction.has_graph(graph) => None,
+            graph => Some(transaction.revision(graph)),
         }
     }
 
@@ -88,6 +111,7 @@ pub async fn store(
     method: Method,
     url: RequestUrl,
     params: Params,
+    conditions: Preconditions,
     body: RequestBody,
 ) -> Result<Response, Problem> {
     let target = GraphTarget::of(&method, &url, &params)?;
@@ -95,6 +119,7 @@ pub async fn store(
         .run(move |turn, reply| {
             let documents = body.into_documents(&url, &params)?;
             transact(database, &params, turn, reply, |transaction| {
+                conditions.check_write(target.revision(transaction))?;
                 let graph = target.graph(transaction);
                 let effect = match graph {
                     Some(graph) if !transaction.has_graph(graph) => WriteEffect::Created,
@@ -116,6 +141,7 @@ pub async fn retract(
     RequestedDatabase(database): RequestedDatabase,
     url: RequestUrl,
     params: Params,
+    conditions: Preconditions,
     body: RequestBody,
 ) -> Result<Response, Problem> {
     let target = GraphTarget::of(&Method::POST, &url, &params)?;
@@ -123,6 +149,7 @@ pub async fn retract(
         .run(move |turn, reply| {
             let documents = body.into_documents(&url, &params)?;
             transact(database, &params, turn, reply, |transaction| {
+                conditions.check_write(target.revision(transaction))?;
                 let graph = target.graph(transaction);
                 for document in documents {
                     transaction.delete(document, graph)?;
@@ -139,26 +166,22 @@ pub async fn remove(
     RequestedDatabase(database): RequestedDatabase,
     url: RequestUrl,
     params: Params,
+    conditions: Preconditions,
     mut body: RequestBody,
 ) -> Result<Response, Problem> {
     let target = GraphTarget::of(&Method::DELETE, &url, &params)?;
     scheduler
         .run(move |turn, reply| {
-            // Whoever sends triples means to delete those, not everything.
-            if !turn.read_text(&mut body)?.trim().is_empty() {
-                let detail = "DELETE /data removes whole graphs and takes no body; \
-                              to retract triples, POST them to /data/delete";
-                return Err(Problem::bad_request(detail).into());
-            }
+            let detail = "DELETE /data removes whole graphs and takes no body; \
+                          to retract triples, POST them to /data/delete";
+            require_no_body(turn, &mut body, detail)?;
             transact(database, &params, turn, reply, |transaction| {
                 if let GraphTarget::NamedGraph { key } = &target
                     && !transaction.has_graph(transaction.graph(Some(key)))
                 {
-                    return Err(Error::new(
-                        ErrorKind::NotFound,
-                        format!("there is no graph {key}"),
-                    ));
+                    return Err(Problem::not_found(format!("there is no graph {key}")));
                 }
+                conditions.check_write(target.revision(transaction))?;
                 target.clear(transaction);
                 Ok(WriteEffect::Modified)
             })
@@ -171,6 +194,7 @@ pub async fn export(
     RequestedDatabase(database): RequestedDatabase,
     url: RequestUrl,
     params: Params,
+    conditions: Preconditions,
     accept: Accept,
 ) -> Result<Response, Problem> {
     let target = GraphTarget::of(&Method::GET, &url, &params)?;
@@ -186,14 +210,38 @@ pub async fn export(
             let selection = params.parse("facts")?.unwrap_or(Selection::Asserted);
             let mut options = turn.read_options(&params, &snapshot)?;
             options.selection = selection;
-            let chosen = accept.choose(&params, &rdf_offers(preferred, |format| format))?;
-            reply.set_negotiated_type(chosen.media_type);
+            let chosen =
+                accept.negotiate(&params, &rdf_offers(preferred, |format| format), reply)?;
             reply.set_version(snapshot.version());
             reply.set_timing();
+            let tag = export_tag(&snapshot, graph, chosen.media_type, &options);
+            if conditions.check_read(&tag, reply)? == ClientCopy::Current {
+                return Ok(());
+            }
             let mut writer = RdfWriter::new(reply, chosen.format, &snapshot.state.prefixes)?;
             snapshot.read(&options, |reader| reader.export(graph, &mut writer))?;
             writer.finish()?;
             Ok(())
         })
         .await
+}
+
+/// The `ETag` of an export of one graph, or with `None` of all.
+fn export_tag(
+    snapshot: &Snapshot,
+    graph: Option<GraphId>,
+    media_type: &str,
+    options: &ReadOptions,
+) -> String {
+    let state = &snapshot.state;
+    let prefixes: Vec<_> = match Format::from_media_type(media_type) {
+        Some(Format::NTriples | Format::NQuads) => Vec::new(),
+        _ => state.prefixes.iter().collect(),
+    };
+    // Any write may change the inferences.
+    let inferences = match options.selection {
+        Selection::Asserted => None,
+        selection => Some((selection as u8, options.strategy.name(), state.version)),
+    };
+    entity_tag(state.revisions.of(graph), (media_type, prefixes, inferences))
 }

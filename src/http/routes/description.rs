@@ -3,7 +3,7 @@
 use crate::database::{Database, Options};
 use crate::error::Result;
 use crate::formats::{Format, RdfWriter};
-use crate::http::extract::{Accept, Params, RequestUrl, rdf_offers};
+use crate::http::extract::{Accept, IGNORED_PARAMETER, Params, RequestUrl, rdf_offers};
 use crate::http::reply::ReplyWriter;
 use crate::http::state::Access;
 use crate::http::work::Halt;
@@ -36,8 +36,10 @@ pub fn describe(
     accept: &Accept,
     reply: &mut ReplyWriter,
 ) -> Result<(), Halt> {
-    let chosen = accept.choose(params, &rdf_offers(Format::Turtle, |format| format))?;
-    reply.set_negotiated_type(chosen.media_type);
+    let chosen = accept.negotiate(params, &rdf_offers(Format::Turtle, |format| format), reply)?;
+    for name in &params.ignored {
+        reply.warn(IGNORED_PARAMETER, name);
+    }
     let mut prefixes = Prefixes::default();
     prefixes.declare("sd", SD);
     let mut writer = RdfWriter::new(reply, chosen.format, &prefixes)?;

@@ -1,6 +1,7 @@
 //! One method on one path: its handler, and what the layers are to ask of its requests.
 
-use crate::http::layers::{Permission, RoutePolicy, Scheduling};
+use crate::http::extract::Impact;
+use crate::http::layers::{Permission, Review, RoutePolicy, Scheduling};
 use crate::http::state::ServerState;
 use axum::handler::Handler;
 use axum::http::Method;
@@ -53,8 +54,23 @@ impl Endpoint {
         permission: Permission,
         handler: MethodRouter<RouterState>,
     ) -> Self {
-        let policy = RoutePolicy { method, path, permission, scheduling: Scheduling::Blocking };
+        let review = Review::Against(&[], Impact::Reads);
+        let policy =
+            RoutePolicy { method, path, permission, scheduling: Scheduling::Blocking, review };
         Self { policy, handler }
+    }
+
+    /// Says how much a request may do, and which groups of parameters it takes. Without this, it is a
+    /// read that takes none.
+    pub fn takes(mut self, impact: Impact, groups: &'static [&'static [&'static str]]) -> Self {
+        self.policy.review = Review::Against(groups, impact);
+        self
+    }
+
+    /// Leaves it to the handler to review the parameters.
+    pub fn reviews_itself(mut self) -> Self {
+        self.policy.review = Review::ByHandler;
+        self
     }
 
     /// Lets a small read be answered without a blocking thread, even when all of those are taken.

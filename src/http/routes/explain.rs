@@ -32,12 +32,11 @@ pub async fn explain(
     scheduler
         .run(move |turn, reply| {
             let snapshot = database.snapshot();
-            let chosen = accept.choose(&params, &PROOF_OFFERS)?;
+            let chosen = accept.negotiate(&params, &PROOF_OFFERS, reply)?;
             let pattern = params.pattern(&snapshot)?;
             let mut options = turn.read_options(&params, &snapshot)?;
             options.selection = Selection::All;
             let steps = snapshot.read(&options, |reader| reader.proof(&pattern))?;
-            reply.set_negotiated_type(chosen.media_type);
             reply.set_version(snapshot.version());
             reply.set_timing();
             match chosen.format {

@@ -1,9 +1,13 @@
 //! `/rules`, the user's rule documents, and `/program`, what all rules compile to.
 
-use super::writes::{WriteEffect, transact};
+use super::writes::{WriteEffect, require_no_body, transact};
+use crate::database::RuleDocument;
 use crate::demand::Strategy;
 use crate::error::Result;
-use crate::http::extract::{Params, RequestBody, RequestedDatabase};
+use crate::http::extract::{
+    ClientCopy, IGNORED_PARAMETER, PATTERN, Params, Preconditions, RequestBody, RequestedDatabase,
+    entity_tag,
+};
 use crate::http::problem::Problem;
 use crate::http::work::Scheduler;
 use axum::extract::FromRequestParts;
@@ -52,6 +56,7 @@ pub async fn get(
     scheduler: Scheduler,
     RequestedDatabase(database): RequestedDatabase,
     DocumentName(name): DocumentName,
+    conditions: Preconditions,
 ) -> Result<Response, Problem> {
     scheduler
         .run(move |_, reply| {
@@ -60,8 +65,19 @@ pub async fn get(
                 let detail = format!("there is no rule document {name:?}");
                 return Err(Problem::not_found(detail).into());
             };
+            // With these, the text means what the stored rules do, wherever it is put.
+            let mut declarations = String::new();
+            for (prefix, iri) in document.rebound_in(&snapshot.state.prefixes, &snapshot.terms()) {
+                declarations += &format!("PREFIX {prefix}: <{iri}>\n");
+            }
             reply.set_media_type("text/plain");
-            Ok(reply.write_all(document.text.as_bytes())?)
+            reply.set_version(snapshot.version());
+            let tag = entity_tag(document.revision(), &declarations);
+            if conditions.check_read(&tag, reply)? == ClientCopy::Outdated {
+                reply.write_all(declarations.as_bytes())?;
+                reply.write_all(document.text.as_bytes())?;
+            }
+            Ok(())
         })
         .await
 }
@@ -70,6 +86,7 @@ pub async fn put(
     scheduler: Scheduler,
     RequestedDatabase(database): RequestedDatabase,
     DocumentName(name): DocumentName,
+    conditions: Preconditions,
     params: Params,
     mut body: RequestBody,
 ) -> Result<Response, Problem> {
@@ -77,9 +94,10 @@ pub async fn put(
         .run(move |turn, reply| {
             let text = turn.read_text(&mut body)?;
             transact(database, &params, turn, reply, |transaction| {
-                let existed = transaction.has_rules(&name);
+                let revision = transaction.rules(&name).map(RuleDocument::revision);
+                conditions.check_write(revision)?;
                 transaction.put_rules(&name, &text)?;
-                Ok(if existed { WriteEffect::Modified } else { WriteEffect::Created })
+                Ok(if revision.is_some() { WriteEffect::Modified } else { WriteEffect::Created })
             })
         })
         .await
@@ -89,11 +107,20 @@ pub async fn delete(
     scheduler: Scheduler,
     RequestedDatabase(database): RequestedDatabase,
     DocumentName(name): DocumentName,
+    conditions: Preconditions,
     params: Params,
+    mut body: RequestBody,
 ) -> Result<Response, Problem> {
     scheduler
         .run(move |turn, reply| {
+            let detail = "DELETE removes a whole rule document and takes no body; \
+                          to remove some rules, PUT the document without them";
+            require_no_body(turn, &mut body, detail)?;
             transact(database, &params, turn, reply, |transaction| {
+                // A document that is not there is a 404, whatever the conditions.
+                if let Some(document) = transaction.rules(&name) {
+                    conditions.check_write(Some(document.revision()))?;
+                }
                 transaction.delete_rules(&name)?;
                 Ok(WriteEffect::Modified)
             })
@@ -114,8 +141,14 @@ pub async fn program(
             reply.set_version(snapshot.version());
             reply.set_timing();
             if options.strategy == Strategy::Magic {
+                if params.has("limit") {
+                    reply.warn(IGNORED_PARAMETER, "limit");
+                }
                 snapshot.write_rewriting(&params.pattern(&snapshot)?, &options, reply)?;
             } else {
+                for name in PATTERN.iter().filter(|name| params.has(name)) {
+                    reply.warn(IGNORED_PARAMETER, name);
+                }
                 let limit = params.parse("limit")?.unwrap_or(LISTED_RULES);
                 snapshot.write_program(limit, &options, reply)?;
             }

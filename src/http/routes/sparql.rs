@@ -4,23 +4,27 @@ use super::description::describe;
 use super::writes::{WriteEffect, transact};
 use crate::database::Database;
 use crate::error::Result;
+use crate::eval::Selection;
 use crate::formats::Format;
 use crate::http::extract::{
-    Accept, Offer, Params, RequestBody, RequestUrl, RequestedDatabase, rdf_offers,
+    Accept, EVALUATION, FACTS, IGNORED_PARAMETER, Impact, Offer, Params, Preconditions,
+    REPLY_FORMAT, RequestBody, RequestUrl, RequestedDatabase, TRANSACTION, rdf_offers,
+    review_write_headers,
 };
 use crate::http::problem::Problem;
-use crate::http::reply::ReplyWriter;
+use crate::http::reply::{ReplyWriter, WarningWriter};
 use crate::http::state::{Permit, ServerState};
 use crate::http::work::{Halt, MAX_INLINE_BYTES, Scheduler, Turn};
-use crate::sparql::{ResultFormat, ResultWriter, evaluate};
+use crate::sparql::{QueryWarnings, ResultFormat, ResultWriter, evaluate};
 use crate::syntax::{parse_query, parse_update};
 use axum::extract::{FromRequestParts, State};
-use axum::http::HeaderMap;
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, Method};
 use axum::response::Response;
 use oxrdf::NamedNode;
 use sparesults::QueryResultsFormat;
 use spargebra::algebra::QueryDataset;
+use spargebra::{GraphUpdateOperation as Operation, Update};
 use std::convert::Infallible;
 
 const SOLUTION_OFFERS: [Offer<ResultFormat>; 4] = [
@@ -39,14 +43,21 @@ const SOLUTION_OFFERS: [Offer<ResultFormat>; 4] = [
     ),
 ];
 
+/// The parameters of each operation.
+const OF_QUERY: &[&[&str]] =
+    &[&["query", "default-graph-uri", "named-graph-uri", "base"], FACTS, REPLY_FORMAT, EVALUATION];
+const OF_UPDATE: &[&[&str]] =
+    &[&["update", "using-graph-uri", "using-named-graph-uri", "base"], FACTS, TRANSACTION];
+
 pub async fn get(
     scheduler: Scheduler,
     State(state): State<&'static ServerState>,
     RequestedDatabase(database): RequestedDatabase,
     url: RequestUrl,
-    params: Params,
+    mut params: Params,
     accept: Accept,
 ) -> Result<Response, Problem> {
+    params.review(if params.has("query") { OF_QUERY } else { &[REPLY_FORMAT] }, Impact::Reads)?;
     scheduler
         .run_inline_first(move |turn, reply| match ProtocolOperation::of(&params)? {
             Some(ProtocolOperation::Query(text)) => {
@@ -88,6 +99,7 @@ pub async fn post(
                 PostedContent::Form => params.add_encoded(&turn.read_text(&mut body)?)?,
                 PostedContent::Nothing => {}
             }
+            params.review(OF_QUERY, Impact::Reads)?;
             match ProtocolOperation::of(&params)? {
                 Some(ProtocolOperation::Query(text)) => {
                     query(database, text, &url, &params, &accept, turn, reply)
@@ -97,7 +109,7 @@ pub async fn post(
                         Some(permit) => permit,
                         None => update_check.admit(turn)?,
                     };
-                    update(database, text, &url, &params, turn, reply)
+                    update(database, text, &url, &params, &update_check.headers, turn, reply)
                 }
                 None => Err(needs_one_operation().into()),
             }
@@ -211,16 +223,21 @@ fn query(
     let chosen = if query.makes_graph() {
         let mut offers = rdf_offers(Format::Turtle, ResultFormat::Graph);
         offers.push(Offer::new(ResultFormat::Graph(Format::JsonLd), &["application/json"]));
-        accept.choose(params, &offers)?
+        accept.negotiate(params, &offers, reply)?
     } else {
-        accept.choose(params, &SOLUTION_OFFERS)?
+        accept.negotiate(params, &SOLUTION_OFFERS, reply)?
     };
-    reply.set_negotiated_type(chosen.media_type);
     reply.set_version(snapshot.version());
+    for name in &params.ignored {
+        reply.warn(IGNORED_PARAMETER, name);
+    }
     snapshot.read(&options, |reader| {
-        let mut writer = ResultWriter::new(&mut *reply, chosen.format, &snapshot.state.prefixes)?;
-        evaluate(&query, reader.request(dataset.as_ref()), &mut writer)?;
+        let warnings = QueryWarnings::default();
+        let mut out = WarningWriter { reply, warnings: &warnings };
+        let mut writer = ResultWriter::new(&mut out, chosen.format, &snapshot.state.prefixes)?;
+        evaluate(&query, reader.request(dataset.as_ref(), &warnings), &mut writer)?;
         writer.finish()?;
+        out.add_warnings();
         let (strategy, derived) = reader.effort();
         reply.set_effort(strategy, derived);
         reply.set_timing();
@@ -241,16 +258,42 @@ fn update(
     text: &str,
     url: &RequestUrl,
     params: &Params,
+    headers: &HeaderMap,
     turn: &Turn,
     reply: &mut ReplyWriter,
 ) -> Result<(), Halt> {
     let update = parse_update(text, Some(&url.base(params)?))?;
+    let impact = update.with(impact_of);
+    review_write_headers(&Method::POST, headers, impact)?;
+    let params = &mut params.clone();
+    params.review(OF_UPDATE, impact)?;
     let dataset = dataset(params, "using-graph-uri", "using-named-graph-uri")?;
     let selection = turn.read_options(params, &database.snapshot())?.selection;
+    if selection == Selection::Inferred && update.with(empties_graphs) {
+        let detail = "facts=inferred only chooses what WHERE reads, so CLEAR or DROP would remove \
+                  asserted triples; inferences go only with what they follow from";
+        return Err(Problem::bad_request(detail).into());
+    }
     transact(database, params, turn, reply, |transaction| {
+        Preconditions::of(headers).check_write(Some(transaction.revision(None)))?;
         transaction.update(&update, dataset.as_ref(), selection)?;
         Ok(WriteEffect::Modified)
     })
+}
+
+fn empties_graphs(update: &Update) -> bool {
+    let mut operations = update.operations.iter();
+    operations
+        .any(|operation| matches!(operation, Operation::Clear { .. } | Operation::Drop { .. }))
+}
+
+fn impact_of(update: &Update) -> Impact {
+    let removes = |operation: &Operation| match operation {
+        Operation::InsertData { .. } | Operation::Load { .. } | Operation::Create { .. } => false,
+        Operation::DeleteInsert { delete, .. } => !delete.is_empty(),
+        Operation::DeleteData { .. } | Operation::Clear { .. } | Operation::Drop { .. } => true,
+    };
+    if update.operations.iter().any(removes) { Impact::Removes } else { Impact::Adds }
 }
 
 /// The dataset that the parameters with these names describe, if they are given.

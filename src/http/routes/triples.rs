@@ -33,8 +33,7 @@ pub async fn get(
             let limit = params.parse("limit")?.unwrap_or(usize::MAX);
             let mut offers = rdf_offers(Format::NTriples, TriplesFormat::Rdf);
             offers.push(Offer::new(TriplesFormat::PlainJson, &["application/json"]));
-            let chosen = accept.choose(&params, &offers)?;
-            reply.set_negotiated_type(chosen.media_type);
+            let chosen = accept.negotiate(&params, &offers, reply)?;
             snapshot.read(&options, |reader| {
                 let matches = reader.matches(&pattern, graph.as_deref())?;
                 let (strategy, derived) = reader.effort();

@@ -38,7 +38,7 @@ impl Turn {
         }
     }
 
-    /// The options for reading the snapshot, from `strategy`, `timeout` and `facts`.
+    /// The options for reading the snapshot, from `strategy`, `timeout`, `facts` and `infer`.
     pub fn read_options(&self, params: &Params, snapshot: &Snapshot) -> Result<ReadOptions, Halt> {
         let strategy = params.parse("strategy")?.unwrap_or_default();
         let mut timeout = params.timeout()?;
@@ -48,7 +48,7 @@ impl Turn {
             }
             timeout = Some(timeout.unwrap_or(TIME_SLICE).min(TIME_SLICE));
         }
-        let selection = params.parse("facts")?.unwrap_or_default();
+        let selection = params.selection()?;
         Ok(ReadOptions { selection, strategy, timeout, cancel: self.cancel() })
     }
 

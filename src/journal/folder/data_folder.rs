@@ -61,6 +61,19 @@ impl DataFolder {
         Ok(log)
     }
 
+    /// Whether the last call of `write_stamp` on this folder had this text, and finished.
+    pub fn has_stamp(&self, stamp: &str) -> bool {
+        fs::read(self.paths.stamp()).is_ok_and(|bytes| bytes == stamp.as_bytes())
+    }
+
+    /// A crash may leave a part of it, which is then no stamp of anything.
+    pub fn write_stamp(&self, stamp: &str) -> io::Result<()> {
+        let file = self.disk.create(&self.paths.stamp())?;
+        self.disk.write(&file, stamp.as_bytes())?;
+        self.disk.sync(&file)?;
+        self.disk.sync_folder(&self.paths.folder)
+    }
+
     fn reopen_log(&self, last_log: &LastLog) -> io::Result<Log> {
         let is_torn = last_log.torn_bytes > 0;
         if is_torn {

@@ -17,6 +17,11 @@ impl FolderPaths {
         self.folder.join("checkpoint")
     }
 
+    /// Says what the last start derived its inferences with.
+    pub fn stamp(&self) -> PathBuf {
+        self.folder.join("derived-with")
+    }
+
     /// A checkpoint is written here, and renamed once it is whole.
     pub fn unfinished_checkpoint(&self) -> PathBuf {
         self.folder.join("checkpoint.tmp")

@@ -14,7 +14,7 @@ pub struct Replayed {
     pub(super) version: u64,
     pub checkpoint_bytes: u64,
     /// A new folder has no checkpoint yet, and a restored one has a backup in its place.
-    pub(super) needs_checkpoint: bool,
+    pub needs_checkpoint: bool,
     pub(super) last_log: Option<LastLog>,
 }
 

@@ -22,6 +22,7 @@ pub fn evaluate(query: &Query<'_>, request: QueryRequest<'_>, out: &mut dyn Outp
 }
 
 fn run_plain(query: &Plain<'_>, request: QueryRequest<'_>, out: &mut dyn Output) -> Result<()> {
+    request.warn_of_unknown_graphs(None);
     let mut translator = Translator::new(request.terms);
     translator.width = query.variables.len();
     let solve = |sink: Solutions<'_>| {
@@ -69,6 +70,7 @@ fn run_form(
     | Ask { pattern, .. }
     | Construct { pattern, .. }
     | Describe { pattern, .. }) = query;
+    request.warn_of_unknown_graphs(query.dataset());
     let (terms, mut translator) = (request.terms, Translator::new(request.terms));
     let (operator, projected) = translator.query(pattern)?;
     let mut projected: Vec<_> = projected.unwrap_or_default().iter().collect();

@@ -3,10 +3,11 @@
 use crate::budget::{Budget, Flow, Meter, Stop};
 use crate::error::Result;
 use crate::sparql::plan::{Operator, Translator};
-use crate::sparql::run::{Executor, Graph, Graphs, QueryContext, Solution};
-use crate::store::Store;
+use crate::sparql::run::{Executor, Graphs, QueryContext, Solution};
+use crate::sparql::warnings::{QueryWarnings, UNKNOWN_GRAPH};
+use crate::store::{Fact, Facts, Store};
 use crate::terms::Terms;
-use crate::terms::id::{GraphId, Id, UNBOUND};
+use crate::terms::id::{ANY, GraphId, Id, UNBOUND};
 use crate::terms::key::Parts;
 use crate::threads::Threads;
 use oxiri::Iri;
@@ -18,6 +19,7 @@ pub struct QueryRequest<'a> {
     pub graphs: Graphs<'a>,
     /// The protocol's dataset, which overrides the query's own.
     pub dataset: Option<&'a QueryDataset>,
+    pub warnings: &'a QueryWarnings,
     pub budget: &'a Budget,
     pub threads: &'a Threads,
     pub max_memory: usize,
@@ -37,18 +39,16 @@ impl QueryRequest<'_> {
         sink: Solutions<'_>,
     ) -> Result<()> {
         let mut graphs = self.graphs;
-        let mut merged;
+        let merged;
         let visible;
         if let Some(dataset) = self.dataset.or(dataset) {
-            merged = Store::default();
-            for graph in
-                self.known(&dataset.default).into_iter().filter_map(|name| self.graphs.named(name))
-            {
-                merged.add(graph.store, self.threads);
-            }
+            merged = self.merge(&self.known(&dataset.default))?;
             visible = dataset.named.as_deref().map(|names| self.known(names));
-            graphs.default = Graph::asserted(GraphId::DEFAULT, &merged);
+            graphs.merged = merged.as_ref();
             graphs.visible = visible.as_deref();
+        }
+        for (kind, subject) in translator.warnings.take() {
+            self.warnings.note(kind, subject);
         }
         let width = translator.width;
         let query = QueryContext {
@@ -61,7 +61,7 @@ impl QueryRequest<'_> {
             max_memory: self.max_memory,
             state: Default::default(),
         };
-        let executor = Executor { query: &query, graph: graphs.default };
+        let executor = Executor { query: &query, graph: graphs.active() };
         self.budget.conclude(executor.run(
             operator,
             &Solution::from_elem(UNBOUND, width),
@@ -73,11 +73,55 @@ impl QueryRequest<'_> {
         ))
     }
 
+    /// Warns of the graphs in a query's dataset that the store lacks. `dataset` is the query's own.
+    pub fn warn_of_unknown_graphs(&self, dataset: Option<&QueryDataset>) {
+        let Some(dataset) = self.dataset.or(dataset) else { return };
+        let exists = |name: Id| {
+            self.graphs.names_default(name)
+                || self.graphs.dataset.graph(GraphId::named(name)).is_some()
+        };
+        for name in dataset.default.iter().chain(dataset.named.iter().flatten()) {
+            if !self.graphs.find(&Parts::Iri(name.as_str()).key()).is_some_and(exists) {
+                self.warnings.note(UNKNOWN_GRAPH, name);
+            }
+        }
+    }
+
+    /// The triples of all these graphs, or `None` if those are just the default graph's.
+    fn merge(&self, names: &[Id]) -> Result<Option<Store>> {
+        let has_default = names.iter().any(|&name| self.graphs.names_default(name));
+        let mut merged = Store::default();
+        for graph in names.iter().filter_map(|&name| self.graphs.named(name)) {
+            let is_in_default = has_default && self.graphs.dataset.feeds_base(graph.id);
+            if !is_in_default {
+                merged.add(graph.store, self.threads);
+            }
+        }
+        if has_default {
+            if merged.is_empty() {
+                return Ok(None);
+            }
+            merged.add(&self.copy_of_default()?, self.threads);
+        }
+        Ok(Some(merged))
+    }
+
+    /// The triples that the default graph shows.
+    fn copy_of_default(&self) -> Result<Store> {
+        let meter = Meter::new(self.budget);
+        let mut triples = Facts::default();
+        self.budget.conclude(self.graphs.default.triples([ANY; 3], |triple| {
+            triples.push(&Fact::triple(triple));
+            meter.spend(1)
+        }))?;
+        Ok(Store::new(triples, self.threads))
+    }
+
     /// The ids of those of the names that the store has, in order and each once.
     fn known(&self, names: &[oxrdf::NamedNode]) -> Vec<Id> {
         let mut ids: Vec<Id> = names
             .iter()
-            .filter_map(|name| self.terms.find(&Parts::Iri(name.as_str()).key()))
+            .filter_map(|name| self.graphs.find(&Parts::Iri(name.as_str()).key()))
             .collect();
         ids.sort_unstable();
         ids.dedup();

@@ -3,6 +3,7 @@
 
 use super::operator::{Common, Grouping, Operator, Path, Patterns, SolutionTable};
 use crate::error::{Error, Result};
+use crate::sparql::warnings::{QueryWarnings, SKIPPED_SERVICE};
 use crate::syntax::{Arg, Atom, Body, Condition, Expr, MOST_PARTS, Op, Var};
 use crate::terms::id::{self, Id, UNBOUND};
 use crate::terms::key::Parts;
@@ -48,6 +49,7 @@ pub struct Translator<'a> {
     blank_nodes: Vars,
     /// A bound on how deep translating and running recurse.
     pub parts: usize,
+    pub warnings: QueryWarnings,
 }
 
 impl<'a> Translator<'a> {
@@ -60,6 +62,7 @@ impl<'a> Translator<'a> {
             given: Vars::new(),
             blank_nodes: Vars::new(),
             parts: 0,
+            warnings: QueryWarnings::default(),
         }
     }
 
@@ -275,7 +278,10 @@ impl<'a> Translator<'a> {
                 )));
             }
             // A failed SERVICE SILENT is one solution that binds nothing.
-            GraphPattern::Service { .. } => patterns_part(Body::default()),
+            GraphPattern::Service { name, .. } => {
+                self.warnings.note(SKIPPED_SERVICE, name);
+                patterns_part(Body::default())
+            }
             _ => self.subquery(pattern)?,
         })
     }

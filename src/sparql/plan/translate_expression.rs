@@ -2,6 +2,7 @@
 
 use super::translate::{Translator, Vars};
 use crate::error::{Error, Result};
+use crate::sparql::warnings::UNKNOWN_FUNCTION;
 use crate::syntax::{Aggregate, Arg, Expr, Op, restored};
 use crate::values::{AggregateFunction, Arithmetic, Function};
 use spargebra::algebra::{AggregateExpression, AggregateFunction as Written, Expression};
@@ -47,7 +48,12 @@ impl Translator<'_> {
             E::If(a, b, c) => (Op::If, vec![a, b, c]),
             E::Coalesce(all) => (Op::Coalesce, all.iter().collect()),
             E::FunctionCall(function, all) => {
-                (Op::Function(function_of(&restored(function, all.len())?)), all.iter().collect())
+                let written = restored(function, all.len())?;
+                let function = function_of(&written);
+                if function == Function::Unknown {
+                    self.warnings.note(UNKNOWN_FUNCTION, written);
+                }
+                (Op::Function(function), all.iter().collect())
             }
         };
         self.count_parts(1)?;

@@ -224,6 +224,7 @@ impl Executor<'_> {
         };
         match name.value(row) {
             UNBOUND => self.query.graphs.all_named().try_for_each(run_in),
+            id if name.var().is_none() => self.query.graphs.by_name(id).map_or(Ok(()), &mut run_in),
             name => self.query.graphs.named(name).map_or(Ok(()), &mut run_in),
         }
     }

@@ -4,7 +4,9 @@ use crate::budget::Flow;
 use crate::eval::{Supplier, View};
 use crate::store::{Dataset, Fact, Store};
 use crate::syntax::{Atom, Body};
+use crate::terms::Terms;
 use crate::terms::id::{GraphId, Id, UNBOUND};
+use crate::terms::vocabulary::DEFAULT_GRAPH_NAMES;
 use std::borrow::Cow;
 
 #[derive(Clone, Copy)]
@@ -60,25 +62,63 @@ impl<'a> Graph<'a> {
 
 #[derive(Clone, Copy)]
 pub struct Graphs<'a> {
+    /// The default graph of the store, with its inferences.
     pub default: Graph<'a>,
-    /// Absent if named graphs show nothing, as when only inferences are asked for.
-    pub dataset: Option<&'a Dataset>,
+    /// What `FROM` has put in its place, if anything.
+    pub merged: Option<&'a Store>,
+    pub dataset: &'a Dataset,
+    /// Named graphs show nothing when only inferences are asked for.
+    pub shows_named: bool,
     /// The named graphs that the query may see, if not all.
     pub visible: Option<&'a [Id]>,
+    pub terms: &'a Terms,
 }
 
 impl<'a> Graphs<'a> {
-    pub fn named(&self, name: Id) -> Option<Graph<'a>> {
-        if self.visible.is_some_and(|names| !names.contains(&name)) {
-            return None;
+    /// The graph that patterns outside `GRAPH` read.
+    pub fn active(&self) -> Graph<'a> {
+        self.merged.map_or(self.default, |merged| Graph::asserted(GraphId::DEFAULT, merged))
+    }
+
+    /// The id of a key, unless it is sure to name no graph.
+    pub fn find(&self, key: &str) -> Option<Id> {
+        if DEFAULT_GRAPH_NAMES.contains(&key) {
+            return Some(self.terms.intern(key));
         }
+        self.terms.find(key)
+    }
+
+    pub fn names_default(&self, name: Id) -> bool {
+        self.dataset.resolve(GraphId::named(name), self.terms).is_default()
+    }
+
+    /// The graph of a name that the request spells out, which may be one of the default graph.
+    pub fn by_name(&self, name: Id) -> Option<Graph<'a>> {
+        match self.named(name) {
+            None if self.names_default(name) => {
+                // `WITH` leaves all graphs in sight. `FROM` makes a dataset with a default graph of its own.
+                let graph = if self.visible.is_some() { self.active() } else { self.default };
+                Some(Graph { id: GraphId::named(name), ..graph })
+            }
+            found => found,
+        }
+    }
+
+    /// One of the graphs that `all_named` lists. The default graph is among them only by `FROM NAMED`.
+    pub fn named(&self, name: Id) -> Option<Graph<'a>> {
         let id = GraphId::named(name);
-        Some(Graph::asserted(id, self.dataset?.graph(id)?))
+        match self.visible {
+            Some(names) if !names.contains(&name) => None,
+            Some(_) if self.names_default(name) => Some(Graph { id, ..self.default }),
+            _ if self.shows_named => Some(Graph::asserted(id, self.dataset.graph(id)?)),
+            _ => None,
+        }
     }
 
     pub fn all_named(&self) -> impl Iterator<Item = Graph<'a>> {
         let listed = self.visible.into_iter().flatten().filter_map(|&name| self.named(name));
-        let whole = if self.visible.is_none() { self.dataset } else { None };
+        let whole =
+            if self.visible.is_none() && self.shows_named { Some(self.dataset) } else { None };
         let all = whole.into_iter().flat_map(Dataset::named);
         listed.chain(all.map(|(name, store)| Graph::asserted(name, store)))
     }

@@ -45,6 +45,17 @@ impl RuleSet {
             Self::None => "",
         }
     }
+
+    /// Its text, followed by those of all the files that it includes.
+    pub(crate) fn whole_text(self) -> String {
+        let (mut whole, mut pending) = (String::new(), vec![self.text()]);
+        while let Some(text) = pending.pop() {
+            whole += text;
+            let directives = text.lines().filter_map(|line| line.strip_prefix("@include"));
+            pending.extend(directives.filter_map(|rest| included(rest.split_whitespace().next()?)));
+        }
+        whole
+    }
 }
 
 /// The text that `@include name` stands for.
