@@ -62,6 +62,10 @@ const NARROWING: [&str; 37] = [
     "merge",
 ];
 
+/// What may come with a request that removes everything. Any other parameter was meant to narrow it.
+const WRITE_PARAMETERS: [&str; 8] =
+    ["dry-run", "require-consistent", "limit", "timeout", "base", "lenient", "format", "output"];
+
 /// Headers by which a client asks for another method than the one that it sends.
 const METHOD_OVERRIDES: [&str; 3] =
     ["x-http-method-override", "x-http-method", "x-method-override"];
@@ -101,6 +105,23 @@ impl Params {
         }
         self.ignored = ignored;
         Ok(())
+    }
+
+    /// For `PUT` and `DELETE` on `/data`. If they name no graph, no unknown parameter is taken to be harmless.
+    pub fn review_for_dataset(&self) -> Result<(), Problem> {
+        if self.has("graph") || self.has("default") {
+            return Ok(());
+        }
+        // `review` has better advice for a misspelt safeguard.
+        let is_unknown =
+            |name: &&str| !WRITE_PARAMETERS.contains(name) && safeguard_like(name).is_none();
+        match self.names().find(is_unknown) {
+            Some(name) => Err(Problem::bad_request(format!(
+                "the parameter {name:?} means nothing here, so this would remove all graphs; \
+                 name one with graph=, or POST triples to /data/delete"
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// Whether a parameter that the route takes has no effect all the same.

@@ -34,6 +34,9 @@ impl<S> WithParams<S> {
         params.add_encoded(request.uri().query().unwrap_or_default())?;
         let mut ignored = Vec::new();
         if let Review::Against(taken, impact) = self.review {
+            if impact == Impact::Removes && request.uri().path() == "/data" {
+                params.review_for_dataset()?;
+            }
             params.review(taken, impact)?;
             if impact == Impact::Reads {
                 ignored = std::mem::take(&mut params.ignored);

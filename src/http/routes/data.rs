@@ -16,10 +16,6 @@ use crate::terms::key::Parts;
 use axum::http::Method;
 use axum::response::Response;
 
-/// What may come with a request that removes everything. Any other parameter was meant to narrow it.
-const WRITE_PARAMETERS: [&str; 8] =
-    ["dry-run", "require-consistent", "limit", "timeout", "base", "lenient", "format", "output"];
-
 /// The graphs that a request is about.
 enum GraphTarget {
     AllGraphs,
@@ -48,12 +44,7 @@ impl GraphTarget {
             }
             (None, Some(_)) => Ok(Self::DefaultGraph),
             (None, None) if url.path().starts_with("/graphs/") => Self::named_by(url),
-            (None, None) => {
-                if removes {
-                    refuse_unknown_parameters(params)?;
-                }
-                Ok(Self::AllGraphs)
-            }
+            (None, None) => Ok(Self::AllGraphs),
         }
     }
 
@@ -91,16 +82,6 @@ impl GraphTarget {
         for graph in graphs {
             transaction.drop_graph(graph);
         }
-    }
-}
-
-fn refuse_unknown_parameters(params: &Params) -> Result<(), Problem> {
-    match params.names().find(|name| !WRITE_PARAMETERS.contains(name)) {
-        Some(name) => Err(Problem::bad_request(format!(
-            "the parameter {name:?} means nothing here, so this would remove all graphs; \
-             name one with graph=, or POST triples to /data/delete"
-        ))),
-        None => Ok(()),
     }
 }
 
