@@ -37,6 +37,8 @@ fn conditions_hold_on_graphs_and_rules() {
                 [304, 412]
             );
         }
+        let head = server.send("HEAD", path, &[("if-none-match", "*")], "");
+        assert!(!head.headers.contains_key("content-length"));
         assert_eq!(status("PUT", "if-none-match", first.trim_matches('"')), 400);
         assert_eq!(
             ["GET", "PUT", "DELETE"].map(|method| status(method, "if-match", &weak)),

@@ -15,7 +15,7 @@ use crate::http::state::{RouteMetrics, ServerState};
 use axum::Router;
 use axum::body::HttpBody;
 use axum::extract::Request;
-use axum::http::{HeaderValue, Method, header};
+use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::Response;
 use axum::routing::MethodRouter;
 use bytes::Bytes;
@@ -48,6 +48,7 @@ pub fn around_router(
 + use<> {
     ServiceBuilder::new()
         .option_layer(cors(&state.settings.access.origins))
+        .map_response(omit_length_if_not_modified)
         .map_response(tag_with_encoding)
         .layer(compression())
         .service(router)
@@ -86,5 +87,13 @@ fn measure(
 fn forbid_sniffing(mut response: Response) -> Response {
     let nosniff = HeaderValue::from_static("nosniff");
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, nosniff);
+    response
+}
+
+/// The router gives a 304 the length 0, which a cache would take for that of its own copy.
+fn omit_length_if_not_modified<B>(mut response: Response<B>) -> Response<B> {
+    if response.status() == StatusCode::NOT_MODIFIED {
+        response.headers_mut().remove(header::CONTENT_LENGTH);
+    }
     response
 }
