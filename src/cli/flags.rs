@@ -32,7 +32,7 @@ pub struct ReasoningFlags {
     reasoning: Reasoning,
     #[command(flatten)]
     engine: EngineFlags,
-    /// Skip bad statements and report them, instead of refusing the input
+    /// Skip and report bad statements and triples with a bad term, instead of refusing the input
     #[arg(long, env = "PONENS_LENIENT", value_parser = BoolishValueParser::new())]
     pub lenient: bool,
 

@@ -20,37 +20,37 @@ pub fn find_rdf_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 #[derive(Default)]
 struct FileSearch {
     files: Vec<PathBuf>,
-    /// The canonical paths of the files and folders so far. Links may lead in a circle, or to a
-    /// file that has been found already.
-    visited: HashSet<PathBuf>,
+    /// The canonical paths of `files`. Several roots or links may lead to one file.
+    found: HashSet<PathBuf>,
+    warned_of: HashSet<PathBuf>,
 }
 
 impl FileSearch {
-    /// Fails if `root` is a folder with no RDF file.
+    /// Fails if `root` is a folder with no RDF file. One that an earlier root had counts too.
     fn walk(&mut self, root: &Path) -> Result<()> {
-        let is_first_root = self.visited.is_empty();
-        let mut may_have_rdf = !root.is_dir();
+        let mut has_rdf = false;
+        // Links may lead in a circle.
+        let mut folders = HashSet::new();
         let mut pending = vec![root.to_path_buf()];
         while let Some(path) = pending.pop() {
             let canonical = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
-            let is_new = self.visited.insert(canonical);
-            if !is_new {
-                // An earlier root may have had this one's files, which is no fault.
-                if !is_first_root {
-                    may_have_rdf = true;
+            if path.is_dir() {
+                if folders.insert(canonical) {
+                    let entries =
+                        visible_entries(&path).map_err(|error| file_error(&path, error))?;
+                    pending.extend(entries.into_iter().rev());
                 }
-            } else if path.is_dir() {
-                let entries = visible_entries(&path).map_err(|error| file_error(&path, error))?;
-                pending.extend(entries.into_iter().rev());
             } else if path == root || has_rdf_extension(&path) {
-                may_have_rdf = true;
-                self.files.push(path);
-            } else {
+                has_rdf = true;
+                if self.found.insert(canonical) {
+                    self.files.push(path);
+                }
+            } else if !self.found.contains(&canonical) && self.warned_of.insert(canonical) {
                 let path = path.display();
                 warn(&format!("skipped {path}, as its extension is not that of an RDF file"));
             }
         }
-        if !may_have_rdf {
+        if !has_rdf {
             return Err(Error::input(format!("{}: this folder has no RDF file", root.display())));
         }
         Ok(())

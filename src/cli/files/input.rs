@@ -1,7 +1,7 @@
 //! Parses a file, or standard input.
 
 use super::error::file_error;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::{self, Document, Format, ParseOptions};
 use indicatif::ProgressBar;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
@@ -21,10 +21,8 @@ pub fn parse_file(file: &Path, options: &ParseOptions, progress: &ProgressBar) -
     let options =
         ParseOptions { format: Format::from_path(file), base: Some(base), ..options.clone() };
 
-    let name_the_file = |error: Error| error.within(file.display());
-    let mut document = formats::read(progress.wrap_read(input), &options).map_err(name_the_file)?;
-    document.skipped.causes = document.skipped.causes.into_iter().map(name_the_file).collect();
-    Ok(document)
+    let document = formats::read(progress.wrap_read(input), &options);
+    Ok(document.map_err(|error| error.within(file.display()))?.named(file.display()))
 }
 
 fn file_url(path: &Path) -> Result<String> {

@@ -9,7 +9,11 @@ use crate::terms::id::{Id, first, second};
 
 const SKIPPED: WarningKind = WarningKind {
     name: "skipped-statement",
-    message: "bad statements were skipped, as lenient parsing or the JSON-LD standard asks",
+    message: "bad statements were skipped, as lenient parsing or the standard of their format asks",
+};
+const EMPTY: WarningKind = WarningKind {
+    name: "empty-input",
+    message: "the input is empty; check that the right file was given, and that it was written whole",
 };
 const ONLY_INFERRED: WarningKind = WarningKind {
     name: "only-inferred",
@@ -35,6 +39,9 @@ impl Transaction<'_> {
     }
 
     pub fn warn_skipped(&mut self, document: &Document) {
+        if let Some(cause) = &document.emptiness {
+            self.warnings.note(EMPTY, || cause.to_string());
+        }
         if document.skipped.count > 0 {
             let warning = self.warnings.entry(SKIPPED);
             warning.count += document.skipped.count;

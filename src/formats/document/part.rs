@@ -123,9 +123,14 @@ impl DocumentPart {
     }
 
     fn intern_term(&mut self, term: TermRef<'_>) -> LocalId {
+        self.intern(Parts::from_term(term))
+    }
+
+    /// The term must be valid.
+    pub fn intern(&mut self, term: Parts<'_>) -> LocalId {
         let mut key = std::mem::take(&mut self.scratch);
         key.clear();
-        Parts::from_term(term).push_key(&mut key);
+        term.push_key(&mut key);
         let hash = hash(key.as_bytes());
         let term = self.find(&key, hash).unwrap_or_else(|| self.add(&key, hash));
         self.scratch = key;

@@ -2,7 +2,7 @@
 
 use super::part::{DocumentPart, FIRST_LOCAL_ID, LOCAL_DEFAULT_GRAPH, LocalId};
 use super::skipped::Skipped;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::terms::id::{GraphId, Id, first, pair, second};
 use crate::terms::{Dictionary, Map, UNKNOWN};
 use crate::threads::{BIG, Threads};
@@ -19,6 +19,8 @@ pub struct Document {
     pub(crate) parts: Vec<DocumentPart>,
     pub(crate) prefixes: Vec<(String, String)>,
     pub(crate) skipped: Skipped,
+    /// What to warn of, if the text said nothing at all.
+    pub(crate) emptiness: Option<Error>,
 }
 
 impl std::fmt::Debug for Document {
@@ -35,6 +37,29 @@ struct LookupBlock<'a> {
 }
 
 impl Document {
+    /// For a text that one thread has parsed, as its first and only chunk.
+    pub(crate) fn of_one_part(
+        mut part: DocumentPart,
+        mut prefixes: Vec<(String, String)>,
+        skipped: Skipped,
+    ) -> Self {
+        part.end_chunk(0);
+        prefixes.sort();
+        Self { parts: vec![part], prefixes, skipped, emptiness: None }
+    }
+
+    pub(crate) fn has_no_triples(&self) -> bool {
+        self.parts.iter().all(DocumentPart::is_empty)
+    }
+
+    /// Has the warnings about the document say which file it is.
+    pub(crate) fn named(mut self, file: impl std::fmt::Display) -> Self {
+        for cause in self.skipped.causes.iter_mut().chain(&mut self.emptiness) {
+            *cause = cause.clone().within(&file);
+        }
+        self
+    }
+
     /// Adds the terms to the dictionary. Each blank node label gets a node that is new to the
     /// store, numbered by `blank_nodes`.
     pub(crate) fn intern(

@@ -1,6 +1,7 @@
 //! Tells the syntax of a text from its start, and names those that Ponens does not read.
 
 use super::decode::HEAD_BYTES;
+use super::turtle::starts_with_directive;
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::format::Format;
 use oxttl::NQuadsParser;
@@ -14,7 +15,7 @@ pub enum DetectedSyntax {
     Quads,
     /// The text starts with a directive, so it is not in a format of one statement a line.
     Prefixed,
-    /// N-Triples, Turtle or TriG: the rest of the text may be any of them.
+    /// N-Triples, N-Quads, Turtle or TriG: the rest of the text may be any of them.
     Triples,
 }
 
@@ -65,7 +66,7 @@ pub fn detect_syntax(head: &str) -> Result<DetectedSyntax> {
         Ok(DetectedSyntax::Xml)
     } else if is_json(start) {
         Ok(DetectedSyntax::Json)
-    } else if starts_like_directive(first_line) {
+    } else if starts_with_directive(start.as_bytes()) {
         Ok(DetectedSyntax::Prefixed)
     } else if content_lines(head).any(has_graph_name) {
         Ok(DetectedSyntax::Quads)
@@ -78,12 +79,6 @@ pub fn detect_syntax(head: &str) -> Result<DetectedSyntax> {
 fn content_lines(text: &str) -> impl Iterator<Item = &str> {
     let lines = text.split(['\n', '\r']).map(str::trim);
     lines.filter(|line| !line.is_empty() && !line.starts_with('#'))
-}
-
-/// The first five characters are enough to tell `prefix` and `base`, in any case, with or without `@`.
-fn starts_like_directive(line: &str) -> bool {
-    let start = line.trim_start_matches('@').get(..5).map(str::to_lowercase);
-    matches!(start.as_deref(), Some("prefi" | "base "))
 }
 
 /// The name of the syntax, if it is one that people send by mistake.
@@ -112,7 +107,8 @@ fn unsupported_syntax(start: &str, first_line: &str) -> Option<&'static str> {
 
 /// What is inside the first element's start tag, if the text is XML.
 fn root_tag(text: &str) -> Option<&str> {
-    const PROLOG_STARTS: [&str; 4] = ["<?xml ", "<!--", "<!DOCTYPE", "<!doctype"];
+    const PROLOG_STARTS: [&str; 8] =
+        ["<?xml ", "<?xml\t", "<?xml\n", "<?xml\r", "<?xml-", "<!--", "<!DOCTYPE", "<!doctype"];
     if PROLOG_STARTS.iter().any(|start| text.starts_with(start)) {
         return Some(tag_after_prolog(text));
     }
@@ -127,10 +123,26 @@ fn tag_after_prolog(mut text: &str) -> &str {
     while let Some((_, markup)) = text.split_once('<') {
         if let Some(comment) = markup.strip_prefix("!--") {
             text = comment.split_once("-->").map_or("", |(_, after)| after);
-        } else if markup.starts_with(['?', '!']) {
-            text = markup;
+        } else if let Some(instruction) = markup.strip_prefix('?') {
+            text = instruction.split_once("?>").map_or("", |(_, after)| after);
+        } else if markup.starts_with('!') {
+            text = after_declaration(markup);
         } else {
             return up_to_bracket(markup);
+        }
+    }
+    ""
+}
+
+/// What follows the first `>` or `[` that is not in quotes. An entity's value may hold tags.
+fn after_declaration(text: &str) -> &str {
+    let mut quote = None;
+    for (at, character) in text.char_indices() {
+        match (quote, character) {
+            (None, '>' | '[') => return &text[at + 1..],
+            (None, '"' | '\'') => quote = Some(character),
+            _ if quote == Some(character) => quote = None,
+            _ => {}
         }
     }
     ""

@@ -3,11 +3,12 @@
 mod decode;
 mod detect;
 mod errors;
-mod nested;
+mod json_ld;
 mod options;
 mod position;
 mod turtle;
 mod upload;
+mod xml;
 
 pub use decode::{decompress, read_text};
 pub use errors::{missing_language_tag, too_large};

@@ -10,7 +10,7 @@ pub struct ParseOptions {
     pub format: Option<Format>,
     pub charset: Option<String>,
     pub base: Option<String>,
-    /// Whether to skip bad statements, in the formats where statements stand apart.
+    /// Whether to skip the triples that have a bad term, and the statements that are malformed.
     pub lenient: bool,
     /// The most bytes that may be read, counted after decompression.
     pub max_bytes: u64,

@@ -1,6 +1,6 @@
 //! Lines and columns, for errors to say where in a text they are.
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 
 /// Both count from 0, and a column counts characters.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +29,12 @@ impl TextPosition {
     /// Gives the error this position, counted from 1 as people do.
     pub fn mark(self, error: Error) -> Error {
         error.at(self.line + 1, self.column + 1)
+    }
+
+    /// Marks the error if it is a fault of the input that has no position yet.
+    pub fn locate(self, error: Error) -> Error {
+        let blames_input = matches!(error.kind(), ErrorKind::BadInput | ErrorKind::TooLarge);
+        if blames_input && error.position().is_none() { self.mark(error) } else { error }
     }
 }
 

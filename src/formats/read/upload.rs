@@ -2,9 +2,10 @@
 
 use super::decode::{DecodedText, decode_upload};
 use super::detect::{DetectedSyntax, detect_syntax};
-use super::nested::{read_json_ld, read_rdf_xml};
+use super::json_ld::read_json_ld;
 use super::options::ParseOptions;
-use super::turtle::read_in_parallel;
+use super::turtle::{Dialect, read_in_parallel};
+use super::xml::read_rdf_xml;
 use crate::error::{Error, Result};
 use crate::formats::document::Document;
 use crate::formats::format::Format;
@@ -19,19 +20,23 @@ pub fn read(input: impl Read + Send, options: &ParseOptions) -> Result<Document>
     }
     let DecodedText { head, text } = decode_upload(input, options)?;
     let detected = detect_syntax(&head)?;
-    // An empty body is an empty document, although it is neither XML nor JSON.
-    if detected == DetectedSyntax::Empty {
-        return Ok(Document::default());
-    }
     let format = options.format.unwrap_or(detected.format());
     let document = match format {
+        // An empty body is an empty document, although it is neither XML nor JSON.
+        _ if detected == DetectedSyntax::Empty => Ok(Document::default()),
         Format::RdfXml => read_rdf_xml(text, options),
         Format::JsonLd => read_json_ld(text, options),
         Format::Turtle | Format::TriG | Format::NTriples | Format::NQuads => {
-            read_in_parallel(text, format, options)
+            let may_be_n_quads = options.format.is_none() && detected == DetectedSyntax::Triples;
+            read_in_parallel(text, Dialect { format, may_be_n_quads }, options)
         }
     };
-    document.map_err(|error| name_the_format(error, options.format, detected))
+    let mut document =
+        document.map_err(|error| name_the_format(error, options.format, detected))?;
+    if document.has_no_triples() && document.prefixes.is_empty() && document.skipped.count == 0 {
+        document.emptiness = Some(Error::input("there is no statement in it"));
+    }
+    Ok(document)
 }
 
 /// Says in a syntax error which format the text was read as, since that may be the real fault.

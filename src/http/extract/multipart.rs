@@ -52,5 +52,6 @@ fn read_part(part: Field<'static>, options: &ParseOptions) -> Result<Document, P
     let charset = media_type.parameter("charset").map(String::from);
     let options = ParseOptions { format, charset, ..options.clone() };
     let document = formats::read(BodyReader::new(Body::from_stream(part)), &options);
-    Ok(document.map_err(|error| error.within(format_args!("{file_name:?}")))?)
+    let name = format!("{file_name:?}");
+    Ok(document.map_err(|error| error.within(&name))?.named(&name))
 }

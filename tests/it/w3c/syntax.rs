@@ -3,9 +3,9 @@
 use super::{assert_isomorphic, exported, format_of, parse, plain_server, suite};
 use crate::support::{Server, read};
 
-fn run(folder: &str, skips: &'static [(&str, &str)], passed: usize) {
+fn run(folder: &str, passed: usize) {
     let server = plain_server();
-    let tally = suite(&[&format!("rdf/rdf11/{folder}/manifest")], skips, &|test| {
+    let tally = suite(&[&format!("rdf/rdf11/{folder}/manifest")], &[], &|test| {
         let (path, kind) = (test.one("action").path(), test.one("type").name());
         let base = format!(
             "https://w3c.github.io/rdf-tests/{}",
@@ -32,35 +32,30 @@ fn run(folder: &str, skips: &'static [(&str, &str)], passed: usize) {
             );
         }
     });
-    tally.finish(passed, skips.len());
+    tally.finish(passed, 0);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn the_line_formats() {
-    run("rdf-n-triples", &[], 70);
-    run("rdf-n-quads", &[], 87);
+    run("rdf-n-triples", 70);
+    run("rdf-n-quads", 87);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn turtle() {
-    run("rdf-turtle", &[], 313);
+    run("rdf-turtle", 313);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn trig() {
-    run("rdf-trig", &[], 356);
+    run("rdf-trig", 356);
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn rdf_xml() {
-    const REASON: &str = "the parser library keeps unused namespace declarations in an XML literal";
-    run(
-        "rdf-xml",
-        &[("rdf-xml/xml-canon-test001", REASON), ("rdf-xml/xml-canon-test002", REASON)],
-        164,
-    );
+    run("rdf-xml", 166);
 }

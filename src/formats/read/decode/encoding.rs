@@ -78,7 +78,7 @@ struct EncodingAttribute<'a> {
 }
 
 fn encoding_attribute(head: &[u8]) -> Option<EncodingAttribute<'_>> {
-    if !head.starts_with(b"<?xml") {
+    if !head.trim_ascii_start().starts_with(b"<?xml") {
         return None;
     }
     let declaration = std::str::from_utf8(&head[..memchr::memchr(b'>', head)?]).ok()?;

@@ -2,8 +2,9 @@
 //! library's parsers get what it declines.
 
 use super::chunker::Chunk;
+use super::dialect::Dialect;
 use super::lenient::LenientParser;
-use super::library::{locate_error, parse_line, parse_turtle};
+use super::library::{locate_error, parse_exact_line, parse_line, parse_turtle};
 use super::prologue::Prologue;
 use super::scanner::{LineOutcome, Scanner};
 use super::statements::check_line_ends;
@@ -15,7 +16,7 @@ use crate::formats::read::options::ParseOptions;
 use crate::formats::read::position::{PositionCursor, TextPosition};
 
 pub struct ChunkParser<'a> {
-    format: Format,
+    dialect: Dialect,
     options: &'a ParseOptions,
     part: DocumentPart,
     /// The prefixes of the whole document, if this parser had the last chunk.
@@ -24,9 +25,9 @@ pub struct ChunkParser<'a> {
 }
 
 impl<'a> ChunkParser<'a> {
-    pub fn new(format: Format, options: &'a ParseOptions) -> Self {
+    pub fn new(dialect: Dialect, options: &'a ParseOptions) -> Self {
         Self {
-            format,
+            dialect,
             options,
             part: DocumentPart::default(),
             prefixes: Vec::new(),
@@ -63,22 +64,26 @@ impl<'a> ChunkParser<'a> {
         start: TextPosition,
     ) -> Result<()> {
         let bytes = text.as_bytes();
-        let mut scanner = Scanner::new(self.format);
+        let Dialect { format, may_be_n_quads } = self.dialect;
+        let mut scanner = Scanner::new(if may_be_n_quads { Format::NQuads } else { format });
         let mut positions = PositionCursor::new(bytes, start);
         let mut line_start = 0;
         for line_end in memchr::memchr2_iter(b'\n', b'\r', bytes).chain([bytes.len()]) {
             let line = &text[line_start..line_end];
             if scanner.scan(line, &mut self.part) == LineOutcome::Declined {
-                if !self.format.is_line_based() {
+                if format.is_line_based() {
+                    match parse_line(format, line, self.options.base.as_deref()) {
+                        Ok(quads) => self.part.push_quads(&quads),
+                        Err(error) => {
+                            self.reject(locate_error(&error, positions.advance_to(line_start)))?
+                        }
+                    }
+                } else if may_be_n_quads && let Ok(quads) = parse_exact_line(Format::NQuads, line) {
+                    self.part.push_quads(&quads);
+                } else {
                     // The statement may go on over more lines, so the library takes all the rest.
                     let position = positions.advance_to(line_start);
                     return self.parse_statements(&bytes[line_start..], prologue, position);
-                }
-                match parse_line(self.format, line, self.options.base.as_deref()) {
-                    Ok(quads) => self.part.push_quads(&quads),
-                    Err(error) => {
-                        self.reject(locate_error(&error, positions.advance_to(line_start)))?
-                    }
                 }
             }
             line_start = line_end + 1;
@@ -92,12 +97,12 @@ impl<'a> ChunkParser<'a> {
         prologue: &mut Prologue,
         start: TextPosition,
     ) -> Result<()> {
-        let Self { format, part, skipped, .. } = self;
+        let Self { dialect, part, skipped, .. } = self;
         if self.options.lenient {
-            LenientParser { format: *format, prologue, part, skipped }.parse(text, start);
+            LenientParser { dialect: *dialect, prologue, part, skipped }.parse(text, start);
         } else {
             let push = |quad: oxrdf::Quad| part.push_quad(quad.as_ref());
-            *prologue = parse_turtle(*format, text, prologue, start, push)?;
+            *prologue = parse_turtle(dialect.format, text, prologue, start, push)?;
         }
         Ok(())
     }

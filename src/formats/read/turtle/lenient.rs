@@ -1,19 +1,21 @@
 //! Takes the good statements of Turtle or TriG, and skips the bad ones.
 //!
-//! It tries the text whole, then statement by statement, and then inside a graph block that is bad.
-//! So a text with no fault is parsed only once.
+//! It tries the text whole, then statement by statement, then inside a graph block that is bad, and
+//! last without the bad terms of a statement. So a text with no fault is parsed only once.
 
-use super::library::parse_turtle;
+use super::bad_terms::MendedStatement;
+use super::dialect::Dialect;
+use super::library::{parse_exact_line, parse_turtle};
 use super::prologue::Prologue;
 use super::statements::{graph_braces, statements};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::document::{DocumentPart, Skipped};
 use crate::formats::format::Format;
 use crate::formats::read::position::{PositionCursor, TextPosition};
 use oxrdf::{GraphName, Quad, TripleRef};
 
 pub struct LenientParser<'a> {
-    pub format: Format,
+    pub dialect: Dialect,
     /// It is kept current as directives are parsed.
     pub prologue: &'a mut Prologue,
     pub part: &'a mut DocumentPart,
@@ -37,16 +39,44 @@ impl LenientParser<'_> {
                     body_start,
                     &graph,
                 );
+            } else if let Some(quads) = self.as_n_quads(statement) {
+                self.part.push_quads(&quads);
             } else {
-                self.skipped.note(error);
+                let quads = self.good_quads(statement, start, error);
+                self.part.push_quads(&quads);
             }
         }
+    }
+
+    fn as_n_quads(&self, statement: &[u8]) -> Option<Vec<Quad>> {
+        let text = str::from_utf8(statement).ok().filter(|_| self.dialect.may_be_n_quads)?;
+        parse_exact_line(Format::NQuads, text).ok()
+    }
+
+    /// The quads without a bad term, of a statement that failed with `error`. Each of the others is
+    /// a skip. A statement that is malformed has no quads to count, and is one skip.
+    fn good_quads(&mut self, statement: &[u8], start: TextPosition, error: Error) -> Vec<Quad> {
+        if let Some(mended) = MendedStatement::new(statement, self.prologue, start, &error)
+            && let Ok(mut quads) = self.quads_of(&mended.text, start)
+            && quads.iter().any(|quad| mended.fault(quad).is_some())
+        {
+            quads.retain(|quad| match mended.fault(quad) {
+                Some(cause) => {
+                    self.skipped.note(cause.clone());
+                    false
+                }
+                None => true,
+            });
+            return quads;
+        }
+        self.skipped.note(error);
+        Vec::new()
     }
 
     fn take_all_or_nothing(&mut self, text: &[u8], start: TextPosition) -> Result<()> {
         let mut quads = Vec::new();
         *self.prologue =
-            parse_turtle(self.format, text, self.prologue, start, |quad| quads.push(quad))?;
+            parse_turtle(self.dialect.format, text, self.prologue, start, |quad| quads.push(quad))?;
         self.part.push_quads(&quads);
         Ok(())
     }
@@ -65,20 +95,19 @@ impl LenientParser<'_> {
             // The added brace takes up one column.
             let block = [b"{", statement, b"\n}"].concat();
             let start = TextPosition { column: start.column.saturating_sub(1), ..start };
-            match self.quads_of(&block, start) {
-                Ok(quads) => {
-                    for quad in &quads {
-                        self.part.push_quad(TripleRef::from(quad.as_ref()).in_graph(graph));
-                    }
-                }
-                Err(error) => self.skipped.note(error),
+            let quads = match self.quads_of(&block, start) {
+                Ok(quads) => quads,
+                Err(error) => self.good_quads(&block, start, error),
+            };
+            for quad in &quads {
+                self.part.push_quad(TripleRef::from(quad.as_ref()).in_graph(graph));
             }
         }
     }
 
     fn quads_of(&self, text: &[u8], start: TextPosition) -> Result<Vec<Quad>> {
         let mut quads = Vec::new();
-        parse_turtle(self.format, text, self.prologue, start, |quad| quads.push(quad))?;
+        parse_turtle(self.dialect.format, text, self.prologue, start, |quad| quads.push(quad))?;
         Ok(quads)
     }
 }

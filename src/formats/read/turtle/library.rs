@@ -24,7 +24,7 @@ pub fn parse_line(
     parse_exact_line(format, &mended).map_err(|_| error)
 }
 
-fn parse_exact_line(format: Format, line: &str) -> Result<Vec<Quad>, TurtleSyntaxError> {
+pub fn parse_exact_line(format: Format, line: &str) -> Result<Vec<Quad>, TurtleSyntaxError> {
     match format {
         Format::NQuads => NQuadsParser::new().for_slice(line).collect(),
         _ => NTriplesParser::new().for_slice(line).map(in_default_graph).collect(),

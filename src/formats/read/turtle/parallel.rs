@@ -3,9 +3,9 @@
 
 use super::chunk_parser::ChunkParser;
 use super::chunker::{Chunk, Chunker};
+use super::dialect::Dialect;
 use crate::error::Result;
 use crate::formats::document::Document;
-use crate::formats::format::Format;
 use crate::formats::read::options::ParseOptions;
 use parking_lot::Mutex;
 use std::io::Read;
@@ -13,10 +13,10 @@ use std::{panic, thread};
 
 pub fn read_in_parallel(
     text: impl Read + Send,
-    format: Format,
+    dialect: Dialect,
     options: &ParseOptions,
 ) -> Result<Document> {
-    let mut chunker = Chunker::new(text, format, options.base.as_deref())?;
+    let mut chunker = Chunker::new(text, dialect.format, options.base.as_deref())?;
     let mut buffer = Vec::new();
     let first_chunk = chunker.next(&mut buffer)?;
     // Most writes are a single chunk, and must not pay for starting threads.
@@ -24,7 +24,7 @@ pub fn read_in_parallel(
     let extra_threads = if has_more_chunks { options.threads - 1 } else { 0 };
 
     let chunker = Mutex::new(chunker);
-    let new_parser = || ChunkParser::new(format, options);
+    let new_parser = || ChunkParser::new(dialect, options);
     let outcomes = thread::scope(|scope| {
         let mut others = Vec::new();
         for _ in 0..extra_threads {

@@ -78,7 +78,7 @@ fn end_of_line(text: &[u8], at: usize) -> Option<usize> {
 }
 
 /// The first place from `at` on that is neither space nor comment.
-fn skip_blank(text: &[u8], mut at: usize) -> Option<usize> {
+pub fn skip_blank(text: &[u8], mut at: usize) -> Option<usize> {
     loop {
         match *text.get(at)? {
             b'#' => at = end_of_line(text, at)?,
@@ -86,6 +86,12 @@ fn skip_blank(text: &[u8], mut at: usize) -> Option<usize> {
             _ => return Some(at),
         }
     }
+}
+
+/// Whether the first thing that is neither space nor comment is a directive.
+pub fn starts_with_directive(text: &[u8]) -> bool {
+    skip_blank(text, 0)
+        .is_some_and(|at| text[at] == b'@' || starts_with_bare_directive(&text[at..]))
 }
 
 /// A bare directive is `PREFIX` or `BASE` with no `@`. It ends at its IRI, and has no dot.
@@ -136,7 +142,7 @@ fn end_of_statement(text: &[u8], mut at: usize, ends_at_iri: bool) -> Option<usi
 }
 
 /// The last byte of the IRI or string that starts at `start`, or the line end that breaks it.
-fn last_byte_of_token(text: &[u8], start: usize) -> Option<usize> {
+pub fn last_byte_of_token(text: &[u8], start: usize) -> Option<usize> {
     let opener = text[start];
     if opener == b'<' {
         Some(start + memchr::memchr3(b'>', b'\n', b'\r', &text[start..])?)

@@ -1,0 +1,7 @@
+//! Reads JSON-LD. It is one nested whole, so the library parses it on one thread.
+
+mod nesting;
+mod passes;
+mod tracked;
+
+pub use passes::read_json_ld;
