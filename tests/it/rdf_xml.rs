@@ -37,6 +37,7 @@ fn the_doctype_is_read_as_xml_defines_it() {
         ("<!ENTITY x '?a=%20&#38;b &#60; 2'>", "<e:p>&x;</e:p>", "?a=%20&b < 2"),
         ("<!ENTITY y '<html>'><!ENTITY x '<e:p>in</e:p>'>", "&x;", "in"),
         ("<!ENTITY % d '<!ENTITY x \"a\">'> %d;", "<e:p>&x;</e:p>", "a"),
+        ("<!ENTITY % x 'a'><!ENTITY % y 'b'><!ENTITY y 'c'>", "<e:p>&x;&y;</e:p>", "ac"),
         ("<!ENTITY x SYSTEM 'unused>'><!ELEMENT e:p (#PCDATA)>", "<e:p>a</e:p>", "a"),
         ("<!ATTLIST rdf:Description e:q (a|b) #IMPLIED e:p CDATA #FIXED ' a>'>", "", " a>"),
         ("<!ATTLIST rdf:Description e:p NMTOKENS ' a  b '>", "", "a b"),

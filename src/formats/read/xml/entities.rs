@@ -120,6 +120,9 @@ impl XmlEntities {
             return Ok(XmlReference::Text(character.into()));
         } else if self.insert(&name, source)? {
             return Ok(XmlReference::Inserted);
+        } else if self.insert(&format!("%{name}"), source)? {
+            // Some files declare a parameter entity where they mean a general one.
+            return Ok(XmlReference::Inserted);
         } else if name.starts_with('#') {
             format!("&{name:.80}; is not the number of a character")
         } else {
