@@ -32,7 +32,7 @@ impl<'a> ViolationWriter<'a> {
         constraint.head.unify(constraint.goal().relation, columns, &mut row);
         let mut triples = Vec::new();
         let mut seen = Set::default();
-        for atom in constraint.body.atoms.iter().filter(|atom| constraint.origin.shows(atom)) {
+        for atom in constraint.origin.shown_atoms(&constraint.body) {
             let fact = atom.fact(&row);
             if !self.causes.contains_key(&fact) {
                 self.causes.insert(fact.clone(), self.in_triples(&fact)?);

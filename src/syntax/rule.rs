@@ -232,9 +232,11 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// Whether a violation of the rule names this atom. The helpers of a rule set mean nothing to users.
-    pub fn shows(&self, atom: &Atom) -> bool {
-        !atom.is_helper() || !self.is_built_in
+    /// The atoms that a violation of the rule names. The helpers of a rule set mean nothing to users,
+    /// so they count only in a body that has nothing else.
+    pub fn shown_atoms<'a>(&self, body: &'a Body) -> impl Iterator<Item = &'a Atom> + use<'a> {
+        let shows_helpers = !self.is_built_in || body.atoms.iter().all(Atom::is_helper);
+        body.atoms.iter().filter(move |atom| shows_helpers || !atom.is_helper())
     }
 
     /// For a fact that the compiler adds to a program.

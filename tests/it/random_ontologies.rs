@@ -1,7 +1,7 @@
 //! Random streams of inserts and deletes over random ontologies, against the naive OWL 2 RL evaluator.
 
-use crate::naive::literals::{LITERALS, value_of};
-use crate::naive::owl::{self, Round};
+use crate::naive::literals::{LITERALS, OTHER_LITERALS, value_of};
+use crate::naive::owl::{self, Literals, Round};
 use crate::naive::{Fact, Facts, facts_of, is_rdf, symbol, triples_of};
 use crate::support::{
     Server, Source, Stream, Triples, assert_same, check_random_writes, json_triples, ntriples,
@@ -11,7 +11,7 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 
 /// `C`, `P`, `I` and `V` stand for a class, property, individual and literal, `R` for one class
-/// throughout, and `(X)` for a list of them.
+/// throughout, `W` for a literal of a wider choice, and `(X)` for a list of them.
 const AXIOMS: [&str; 42] = [
     "C rdfs:subClassOf C",
     "C rdfs:subClassOf C . C rdfs:subClassOf C",
@@ -72,6 +72,24 @@ const DATA: [&str; 12] = [
     "L rdf:rest L",
 ];
 
+/// Axioms and data in which individuals share literals of several types, and may have only one each.
+const SHARED_VALUES: [&str; 14] = [
+    "P a owl:FunctionalProperty",
+    "P a owl:FunctionalProperty . I P W . I P W",
+    ":p0 owl:inverseOf :p1 . :p1 a owl:InverseFunctionalProperty",
+    "R owl:onProperty P . R owl:maxCardinality 1 . I a R",
+    "R owl:onProperty P . R owl:maxQualifiedCardinality 1 . R owl:onClass C . I a R",
+    "R owl:onProperty P . R owl:maxQualifiedCardinality 1 . R owl:onClass owl:Thing . I a R",
+    "R owl:onProperty P . R owl:hasValue W",
+    "P rdfs:range C",
+    "C owl:hasKey (P)",
+    "I owl:sameAs W",
+    "I owl:differentFrom W",
+    "I P W . I P W . I P W",
+    ":i0 :p0 W . :i0 :p0 W . I P W",
+    ":i1 :p0 W . I P W . I a C",
+];
+
 struct Generator {
     random: Rng,
     /// The few kinds of axiom that this ontology has, so that they meet.
@@ -110,6 +128,8 @@ impl Generator {
             "P" => format!(":p{}", self.random.u8(..3)),
             "I" => format!(":i{}", self.random.u8(..4)),
             "V" => self.pick(&LITERALS.map(|literal| literal.0)),
+            "W" if self.random.bool() => self.term("V", true),
+            "W" => self.pick(&OTHER_LITERALS.map(|literal| literal.0)),
             "L" if self.random.u8(..8) == 0 => "rdf:nil".into(),
             "L" => format!(":l{}", self.random.usize(..=self.cells)),
             _ => kind.into(),
@@ -162,24 +182,51 @@ impl Source for Generator {
     }
 }
 
+/// Makes up ontologies that are mostly of `SHARED_VALUES`.
+struct SharedValues(Generator);
+
+impl Source for SharedValues {
+    fn new(seed: u64) -> Self {
+        Self(Generator { is_wild: false, ..Generator::new(seed) })
+    }
+
+    fn random(&mut self) -> &mut Rng {
+        &mut self.0.random
+    }
+
+    fn batch(&mut self) -> Triples {
+        let mut batch = Triples::new();
+        for templates in [&SHARED_VALUES[..], &SHARED_VALUES, &DATA] {
+            let template = self.0.pick(templates);
+            batch.extend(self.0.triples(&template));
+        }
+        batch
+    }
+}
+
 /// Checks the violated rules in each state, and gives `check` the naive closure and its last round.
-fn streams(servers: &[Server; 2], count: u64, check: impl Fn(&Stream<'_>, Facts, Round, &mut Rng)) {
-    let oracle = |asserted: &Triples| owl::closure(&facts_of(asserted));
-    check_random_writes::<Generator, _>(
-        servers,
-        count,
-        oracle,
-        |stream, (model, round), random| {
-            let violated: BTreeSet<&str> =
-                round.violations.iter().map(|violation| violation.0).collect();
-            assert_eq!(stream.server.violated(), Vec::from_iter(violated), "{}", stream.story);
-            check(stream, model, round, random);
-        },
-    );
+fn streams(
+    servers: &[Server; 2],
+    count: u64,
+    literals: Literals,
+    check: impl Fn(&Stream<'_>, Facts, Round, &mut Rng),
+) {
+    let oracle = |asserted: &Triples| owl::closure(&facts_of(asserted), literals);
+    let check_state = |stream: &Stream<'_>, (model, round): (Facts, Round), random: &mut Rng| {
+        let violated: BTreeSet<&str> =
+            round.violations.iter().map(|violation| violation.0).collect();
+        assert_eq!(stream.server.violated(), Vec::from_iter(violated), "{}", stream.story);
+        check(stream, model, round, random);
+    };
+    check_random_writes::<Generator, _>(servers, count, oracle, check_state);
+    // Where literals are replaced, those closures are mostly too large for the naive evaluator.
+    if literals == Literals::Kept {
+        check_random_writes::<SharedValues, _>(servers, count / 2, oracle, check_state);
+    }
 }
 
 pub fn check_full(servers: &[Server; 2], count: u64) {
-    streams(servers, count, |stream, model, round, random| {
+    streams(servers, count, Literals::Replaced, |stream, model, round, random| {
         // This follows from dt-diff on any two literals, whose facts are only derived where they matter.
         let trivial = triples("owl:differentFrom owl:sameAs owl:differentFrom");
         assert_same(
@@ -216,7 +263,7 @@ pub fn check_full(servers: &[Server; 2], count: u64) {
         // A proof leaves out the facts that are not RDF.
         let hidden: Facts = model.iter().filter(|fact| !is_rdf(fact)).cloned().collect();
         stream.check_proofs(random, 2, &|rule, [s, p, o], premises| {
-            Round::on(&(&facts_of(premises) | &hidden))
+            Round::on(&(&facts_of(premises) | &hidden), Literals::Replaced)
                 .derived
                 .iter()
                 .any(|derived| derived.0 == rule && derived.1 == [p, s, o])
@@ -230,14 +277,14 @@ fn owl2rl_full_equals_the_naive_closure() {
 }
 
 pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
-    let axioms = triples_of(&owl::closure(&Facts::new()).expect("a small closure").0);
+    let axioms = triples_of(&owl::closure(&Facts::new(), Literals::Kept).expect("a small closure").0);
     let by_value = |triples: &Triples| -> Triples {
         triples
             .iter()
             .map(|[s, p, o]| [s.clone(), p.clone(), value_of(symbol(o)).map_or(o.clone(), term)])
             .collect()
     };
-    streams(servers, count, |stream, model, _, random| {
+    streams(servers, count, Literals::Kept, |stream, model, _, random| {
         let mut expected = triples_of(&model);
         expected.retain(|triple @ [s, p, o]| {
             stream.asserted.contains(triple)
@@ -248,7 +295,7 @@ pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
         // A proof leaves out the clutter, so one of its steps may take the naive evaluator several.
         let all = triples_of(&model);
         stream.check_proofs(random, 2, &|_, triple, premises| {
-            let (entailed, _) = owl::closure(&facts_of(premises)).expect("a small closure");
+            let (entailed, _) = owl::closure(&facts_of(premises), Literals::Kept).expect("a small closure");
             premises.is_subset(&all) && triples_of(&entailed).contains(triple)
         });
     });

@@ -35,7 +35,7 @@ fn lower(rule: Rule, terms: &Terms, program: &mut Program) {
     }
     if rule.heads.is_empty() {
         // A violation is its triples, so what only helpers bind does not make it another one.
-        let shown = Body::of(body.atoms.iter().filter(|atom| origin.shows(atom)).cloned());
+        let shown = Body::of(origin.shown_atoms(&body).cloned());
         let head = private_atom(&rule, "violation", &shown.vars(), terms);
         if program.constraint_clauses().all(|other| other.head != head) {
             program.constraints.push(program.clauses.len());

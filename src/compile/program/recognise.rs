@@ -3,9 +3,10 @@
 use super::clause::Clause;
 use super::shape::{Guard, InheritanceShape, LinearShape, SameGenerationShape, Shape};
 use crate::store::Order;
-use crate::syntax::{Arg, Atom, Var};
+use crate::syntax::{Arg, Atom, Condition, Expr, Op, Var};
 use crate::terms::Map;
 use crate::terms::id::Id;
+use spargebra::algebra::Function;
 
 pub fn recognise_shapes(clauses: &mut [Clause]) {
     // For each predicate that is always transitive, the first clause that says so.
@@ -96,18 +97,33 @@ fn same_generation(clause: &Clause) -> Option<Shape> {
 }
 
 fn inheritance_or_linear(clause: &Clause, transitive: &Map<Id, usize>) -> Option<Shape> {
-    let ([a, b], []) = (&clause.body.atoms[..], &clause.body.conditions[..]) else { return None };
-    let (atom, path) = match one_step(&clause.head, a, b, transitive) {
+    let [a, b] = &clause.body.atoms[..] else { return None };
+    let (atom, mut path) = match one_step(&clause.head, a, b, transitive) {
         Some(path) => (0, path),
         None => (1, one_step(&clause.head, b, a, transitive)?),
     };
+    let replaced = match path.kept {
+        Order::Subject => clause.body.atoms[atom].args[1],
+        Order::Object => clause.body.atoms[atom].args[0],
+    };
+    match &clause.body.conditions[..] {
+        [] => {}
+        [only] if *only == is_no_literal(replaced) => path.spares_literals = true,
+        _ => return None,
+    }
     if path.transitivity.is_some() {
         Some(Shape::Inheritance(path))
-    } else if path.relation.is_some_and(|relation| relation != path.edges) {
+    } else if !path.spares_literals && path.relation.is_some_and(|relation| relation != path.edges)
+    {
         Some(Shape::Linear(LinearShape { atom, path }))
     } else {
         None
     }
+}
+
+fn is_no_literal(term: Arg) -> Condition {
+    let is_literal = Expr::Call(Op::Function(Function::IsLiteral), vec![Expr::Arg(term)]);
+    Condition::Filter(Expr::Call(Op::Not, vec![is_literal]))
 }
 
 /// Whether the head is `fact` with one end moved along `edge`.
@@ -134,5 +150,6 @@ fn one_step(
         edges,
         from,
         transitivity: transitive.get(&edges).copied(),
+        spares_literals: false,
     })
 }

@@ -81,4 +81,6 @@ pub struct InheritanceShape {
     pub from: Order,
     /// The clause that makes `e` transitive, if one does.
     pub transitivity: Option<usize>,
+    /// Whether the clause has `FILTER(!isLiteral(?y))`.
+    pub spares_literals: bool,
 }

@@ -76,7 +76,7 @@ fn changed_documents(new: &Documents, old: &Documents) -> Vec<(String, Option<Sa
 /// Equal only if a closure that was derived with one program is right with the other.
 pub fn fingerprint(program: &Program, setup: &Setup) -> u64 {
     let mut hasher = DefaultHasher::new();
-    (env!("CARGO_PKG_VERSION"), setup.options.ruleset.text(), setup.options.graphs as u8)
+    (env!("CARGO_PKG_VERSION"), setup.options.ruleset.texts(), setup.options.graphs as u8)
         .hash(&mut hasher);
     for clause in &program.clauses {
         (&clause.head, &clause.body).hash(&mut hasher);

@@ -55,7 +55,7 @@ pub fn open_folder(
 
 /// All that decides the inferences, apart from what the folder holds.
 fn stamp(options: &Options) -> String {
-    let digest = Sha256::digest(options.ruleset.whole_text());
+    let digest = Sha256::digest(options.ruleset.texts().concat());
     let rules: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
     let graphs = if options.graphs == GraphMode::Union { "union" } else { "separate" };
     let (release, ruleset) = (env!("CARGO_PKG_VERSION"), options.ruleset.name());

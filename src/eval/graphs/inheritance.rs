@@ -10,7 +10,7 @@ use crate::compile::InheritanceShape;
 use crate::eval::derived::Derived;
 use crate::store::{Order, Relation, Store, Tree, sort_unique};
 use crate::terms::Set;
-use crate::terms::id::{Id, first, flip, pair, second};
+use crate::terms::id::{self, Id, first, flip, pair, second};
 use std::cmp::Reverse;
 use std::ops::Range;
 
@@ -24,6 +24,8 @@ pub struct Inheritance<'a> {
     /// Whether to leave the seeds out of the result. In a deletion, one that is there for its edges
     /// may itself have lost a derivation.
     skips_seeds: bool,
+    /// Whether a `y` that is a literal leads nowhere.
+    spares_literals: bool,
 }
 
 impl<'a> Inheritance<'a> {
@@ -62,6 +64,7 @@ impl<'a> Inheritance<'a> {
                     seeds,
                     edges: edges.by(shape.from),
                     skips_seeds,
+                    spares_literals: shape.spares_literals,
                 });
             }
         }
@@ -88,7 +91,8 @@ impl<'a> Inheritance<'a> {
         for own in seeds.chunk_by(|a, b| first(*a) == first(*b)) {
             // One `k` often has the same seeds as the one before, as members of the same classes do.
             if !ends(own).eq(ends(previous)) {
-                reach.find(ends(own), self.skips_seeds, graph);
+                let starts = ends(own).filter(|&end| !(self.spares_literals && id::is_literal(end)));
+                reach.find(starts, self.skips_seeds, graph);
             }
             previous = own;
             meter.spend(own.len() + reach.nodes.len())?;

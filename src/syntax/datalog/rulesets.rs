@@ -8,8 +8,8 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RuleSet {
-    /// OWL 2 RL, without `x owl:sameAs x`, axioms about the vocabulary, or triples repeated under
-    /// another spelling of a literal.
+    /// OWL 2 RL, without `x owl:sameAs x`, axioms about the vocabulary, or what follows from
+    /// replacing a literal by another term.
     #[default]
     Owl2Rl,
     /// All 78 OWL 2 RL/RDF rules.
@@ -46,15 +46,15 @@ impl RuleSet {
         }
     }
 
-    /// Its text, followed by those of all the files that it includes.
-    pub(crate) fn whole_text(self) -> String {
-        let (mut whole, mut pending) = (String::new(), vec![self.text()]);
+    /// Its own text, and that of each file that it includes, directly or not.
+    pub(crate) fn texts(self) -> Vec<&'static str> {
+        let (mut texts, mut pending) = (Vec::new(), vec![self.text()]);
         while let Some(text) = pending.pop() {
-            whole += text;
-            let directives = text.lines().filter_map(|line| line.strip_prefix("@include"));
-            pending.extend(directives.filter_map(|rest| included(rest.split_whitespace().next()?)));
+            let names = text.lines().filter_map(|line| line.strip_prefix("@include "));
+            pending.extend(names.filter_map(included));
+            texts.push(text);
         }
-        whole
+        texts
     }
 }
 
@@ -84,5 +84,19 @@ impl FromStr for RuleSet {
                 Self::ALL.map(Self::name).join(", ")
             ))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_texts_of_a_rule_set_include_those_of_its_includes() {
+        let file = |name| included(name).expect("a file");
+        for set in [RuleSet::Owl2Rl, RuleSet::Owl2RlFull] {
+            assert_eq!(set.texts(), [set.text(), file("owl2rl-core"), file("datatypes")]);
+        }
+        assert_eq!(RuleSet::Rdfs.texts(), [RuleSet::Rdfs.text(), file("datatypes"), file("rhodf")]);
     }
 }

@@ -1,9 +1,9 @@
 //! The 78 OWL 2 RL/RDF rules, transcribed from the tables of the specification without the
-//! shortcuts that `rulesets/` takes. It knows the values of the literals in `literals::LITERALS` only.
+//! shortcuts that `rulesets/` takes. It knows the values of the literals in `literals` only.
 
-use super::literals::{datatypes, value_of};
+use super::literals::{OF_UNKNOWN_TYPE, datatypes, value_of};
 use super::pattern::Pattern;
-use super::{Fact, Facts, Symbol, fact, fixpoint, instantiate, matches, symbol, value};
+use super::{Binding, Fact, Facts, Symbol, fact, fixpoint, instantiate, matches, symbol, value};
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
@@ -76,6 +76,29 @@ const ANNOTATIONS: &str = "rdfs:label rdfs:comment rdfs:seeAlso rdfs:isDefinedBy
 
 static RULES: LazyLock<Vec<Pattern>> = LazyLock::new(|| Pattern::parse_all(PATTERNS));
 
+/// What `owl:sameAs` does to literals.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Literals {
+    /// As in the specification, and in `owl2rl-full`.
+    #[default]
+    Replaced,
+    /// As in `owl2rl`. A literal gives way only to another spelling of its value. Where one value is
+    /// allowed, two literals are not made the same, and are a violation if their values differ.
+    Kept,
+}
+
+/// The rules that allow one value.
+const AT_MOST_ONE: [&str; 5] = ["prp-fp", "prp-ifp", "cls-maxc2", "cls-maxqc3", "cls-maxqc4"];
+
+fn is_literal(term: Symbol) -> bool {
+    term.starts_with('"')
+}
+
+/// Whether two literals have the same value, if both have one.
+fn are_equal(a: Symbol, b: Symbol) -> Option<bool> {
+    Some(value_of(a)? == value_of(b)?)
+}
+
 /// One application of every rule.
 #[derive(Default)]
 pub struct Round {
@@ -85,17 +108,17 @@ pub struct Round {
 }
 
 /// The closure and its last round, unless it is too large.
-pub fn closure(asserted: &Facts) -> Option<(Facts, Round)> {
+pub fn closure(asserted: &Facts, literals: Literals) -> Option<(Facts, Round)> {
     let mut round = Round::default();
     let model = fixpoint(asserted.clone(), |facts| {
-        round = Round::on(facts);
+        round = Round::on(facts, literals);
         round.derived.iter().map(|derived| derived.1.clone()).collect()
     })?;
     Some((model, round))
 }
 
 impl Round {
-    pub fn on(facts: &Facts) -> Self {
+    pub fn on(facts: &Facts, literals: Literals) -> Self {
         let mut round = Self::default();
         for rule in RULES.iter() {
             for binding in matches(&rule.premises, facts, &Vec::new()) {
@@ -103,6 +126,9 @@ impl Round {
                     variable.strip_prefix("?n").is_none_or(|n| value_of(term) == Some(n))
                 };
                 if !binding.iter().all(counts) {
+                    continue;
+                }
+                if literals == Literals::Kept && round.keeps_literal(rule, &binding) {
                     continue;
                 }
                 round.derived.extend(
@@ -129,6 +155,24 @@ impl Round {
         round
     }
 
+    /// Whether `Literals::Kept` withholds the conclusion of this match. Notes the violation in its place.
+    fn keeps_literal(&mut self, rule: &Pattern, binding: &Binding) -> bool {
+        let stays = |old, new| {
+            let (old, new) = (value(old, binding), value(new, binding));
+            is_literal(old) && are_equal(old, new) != Some(true)
+        };
+        match rule.name {
+            "eq-rep-s" => stays("?s", "?t"),
+            "eq-rep-o" => stays("?o", "?t"),
+            name if AT_MOST_ONE.contains(&name) => {
+                let same = instantiate(&rule.conclusions[0], binding);
+                self.violate("eq-diff1", are_equal(same[1], same[2]) == Some(false));
+                is_literal(same[1]) && is_literal(same[2])
+            }
+            _ => false,
+        }
+    }
+
     fn derive(&mut self, rule: &'static str, s: Symbol, p: &str, o: Symbol) {
         self.derived.push((rule, vec![symbol(p), s, o]));
     }
@@ -139,21 +183,21 @@ impl Round {
 
     fn datatypes(&mut self, facts: &Facts) {
         let literals: BTreeSet<Symbol> =
-            facts.iter().flatten().copied().filter(|term| term.starts_with('"')).collect();
+            facts.iter().flatten().copied().filter(|term| is_literal(term)).collect();
         for (datatype, values) in datatypes() {
             self.derive("dt-type1", datatype, "a", symbol("rdfs:Datatype"));
             for &literal in &literals {
                 if value_of(literal).is_some_and(|value| values.contains(&value)) {
                     self.derive("dt-type2", literal, "a", datatype);
-                } else {
+                } else if literal != symbol(OF_UNKNOWN_TYPE) {
                     self.violate("dt-not-type", Graph(facts).has(literal, "a", datatype));
                 }
             }
         }
         for (&a, &b) in literals.iter().flat_map(|a| literals.iter().map(move |b| (a, b))) {
-            match value_of(a).zip(value_of(b)) {
-                Some((x, y)) if x == y => self.derive("dt-eq", a, "owl:sameAs", b),
-                Some(_) => self.derive("dt-diff", a, "owl:differentFrom", b),
+            match are_equal(a, b) {
+                Some(true) => self.derive("dt-eq", a, "owl:sameAs", b),
+                Some(false) => self.derive("dt-diff", a, "owl:differentFrom", b),
                 None => {}
             }
         }
