@@ -5,7 +5,7 @@ mod format;
 mod read;
 mod write;
 
-pub use document::{Document, TriplesByGraph, next_blank_key};
+pub use document::{Document, TriplesByGraph, UnknownTriples, next_blank_key};
 pub use format::Format;
 pub use read::{
     ParseOptions, check_line_ends, decompress, missing_language_tag, plain_iri, read, read_text,

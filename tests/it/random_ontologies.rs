@@ -277,7 +277,8 @@ fn owl2rl_full_equals_the_naive_closure() {
 }
 
 pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
-    let axioms = triples_of(&owl::closure(&Facts::new(), Literals::Kept).expect("a small closure").0);
+    let axioms =
+        triples_of(&owl::closure(&Facts::new(), Literals::Kept).expect("a small closure").0);
     let by_value = |triples: &Triples| -> Triples {
         triples
             .iter()
@@ -295,7 +296,8 @@ pub fn check_without_clutter(servers: &[Server; 2], count: u64) {
         // A proof leaves out the clutter, so one of its steps may take the naive evaluator several.
         let all = triples_of(&model);
         stream.check_proofs(random, 2, &|_, triple, premises| {
-            let (entailed, _) = owl::closure(&facts_of(premises), Literals::Kept).expect("a small closure");
+            let (entailed, _) =
+                owl::closure(&facts_of(premises), Literals::Kept).expect("a small closure");
             premises.is_subset(&all) && triples_of(&entailed).contains(triple)
         });
     });

@@ -1,31 +1,25 @@
 //! Reviews the axioms that a write touches for what the rules will not use. It reads only around
 //! the triples written, so it costs in proportion to them.
 
+use super::excerpt::Excerpts;
 use super::warnings::{WarningKind, Warnings};
 use crate::store::{Fact, Order, Store};
-use crate::syntax::RuleSet;
 use crate::terms::id::{self, Id, first, second};
 use crate::terms::vocabulary::{FIRST, NIL, OWL, RDFS, REST, TYPE, xsd_literal};
 use crate::terms::{Map, Set, Terms};
 use crate::values::Meaning;
 
-const IMPORTS: WarningKind = WarningKind {
-    name: "imports",
-    message: "owl:imports is never fetched; upload the imported ontologies yourself",
-};
 const BROKEN_LIST: WarningKind = WarningKind {
     name: "broken-list",
     message: "the list of these axioms does not reach rdf:nil, as a cell lacks rdf:first or rdf:rest or it loops; they take effect once it does",
 };
-const UNSUPPORTED: WarningKind =
-    WarningKind { name: "unsupported-axiom", message: "no rule of OWL 2 RL uses these axioms" };
+const UNSUPPORTED: WarningKind = WarningKind {
+    name: "unsupported-axiom",
+    message: "no rule of OWL 2 RL uses these axioms, so they are stored, but nothing is inferred from them or checked against them",
+};
 const ONE_WAY: WarningKind = WarningKind {
     name: "outside-rl",
-    message: "OWL 2 RL can use only part of the meaning of these axioms: it invents no individuals and does not reason by cases",
-};
-const ILL_TYPED: WarningKind = WarningKind {
-    name: "ill-typed-literal",
-    message: "these literals are not valid in their datatype, so they have no value to compare",
+    message: "OWL 2 RL can use only part of the meaning of these axioms: it invents no individuals and does not reason by cases, so what it infers is right but may be incomplete",
 };
 
 const WITH_LISTS: [&str; 7] = [
@@ -68,7 +62,7 @@ impl OwlVocabulary {
             &UNUSED,
             &NEVER_SUPERCLASS,
             &NEVER_SUBCLASS,
-            &["imports", "equivalentClass", "ReflexiveProperty", "onProperty"],
+            &["equivalentClass", "ReflexiveProperty", "onProperty"],
         ]
         .concat();
         let others = [(RDFS, "subClassOf"), (RDFS, "domain"), (RDFS, "range"), (SWRL, "Imp")];
@@ -86,26 +80,20 @@ pub struct AxiomReview<'a> {
     pub added: &'a Store,
     pub removed: &'a Store,
     pub closure: &'a Store,
-    pub ruleset: RuleSet,
     pub vocabulary: &'a OwlVocabulary,
-    pub terms: &'a Terms,
+    pub excerpts: Excerpts<'a>,
 }
 
 impl<'a> AxiomReview<'a> {
     pub fn run(mut self) {
-        self.note_all(IMPORTS, self.new_triples("imports").collect());
-        if !matches!(self.ruleset, RuleSet::Owl2Rl | RuleSet::Owl2RlFull) {
-            return;
-        }
         self.note_all(BROKEN_LIST, self.broken_lists());
         self.note_all(UNSUPPORTED, self.unsupported());
         self.note_all(ONE_WAY, self.one_way());
-        self.note_all(ILL_TYPED, self.ill_typed());
     }
 
     fn note_all(&mut self, kind: WarningKind, triples: Vec<[Id; 3]>) {
         for triple in triples {
-            self.warnings.note_triple(kind, triple, self.terms);
+            self.warnings.note(kind, || self.excerpts.of(triple));
         }
     }
 
@@ -129,7 +117,7 @@ impl<'a> AxiomReview<'a> {
 
     fn unsupported(&self) -> Vec<[Id; 3]> {
         let is_zero_or_one = |number: Id| {
-            let value = Meaning::of(self.terms.parts(number)).value();
+            let value = Meaning::of(self.excerpts.terms.parts(number)).value();
             [0, 1].iter().any(|small| value == Some(xsd_literal(small, "integer")))
         };
         let mut axioms = Vec::new();
@@ -149,6 +137,9 @@ impl<'a> AxiomReview<'a> {
         for name in ["intersectionOf", "propertyChainAxiom", "hasKey"] {
             axioms.extend(self.new_triples(name).filter(|&[_, _, list]| list == NIL));
         }
+        // One restriction may have two such triples, as with a cardinality on a data range.
+        let mut restrictions = Set::default();
+        axioms.retain(|&[subject, ..]| !id::is_blank(subject) || restrictions.insert(subject));
         axioms
     }
 
@@ -189,29 +180,6 @@ impl<'a> AxiomReview<'a> {
             self.new_triples("equivalentClass").filter(|&[a, _, b]| is_lost(a, b) || is_lost(b, a)),
         );
         axioms
-    }
-
-    fn ill_typed(&self) -> Vec<[Id; 3]> {
-        let mut triples = Vec::new();
-        for (predicate, relation) in self.added.partitions() {
-            // Rows with one object are adjacent, so each literal is parsed once.
-            let mut last_object = None;
-            let mut is_ill_typed = false;
-            for &row in relation.by(Order::Object).iter() {
-                let object = first(row);
-                if !id::is_typed(object) {
-                    continue;
-                }
-                if last_object != Some(object) {
-                    last_object = Some(object);
-                    is_ill_typed = Meaning::of(self.terms.parts(object)) == Meaning::IllTyped;
-                }
-                if is_ill_typed {
-                    triples.push([second(row), predicate, object]);
-                }
-            }
-        }
-        triples
     }
 
     /// The axioms whose list is not whole, among the new ones and those whose cells were written.

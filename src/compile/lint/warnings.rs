@@ -53,6 +53,20 @@ impl Warnings {
         }
     }
 
+    /// Counts many occurrences, and takes examples while there is room.
+    pub fn note_many(
+        &mut self,
+        kind: WarningKind,
+        count: usize,
+        examples: impl Iterator<Item = String>,
+    ) {
+        let warning = self.entry(kind);
+        warning.count += count;
+        warning
+            .examples
+            .extend(examples.take(MOST_EXAMPLES.saturating_sub(warning.examples.len())));
+    }
+
     pub fn note_triple(&mut self, kind: WarningKind, triple: [Id; 3], terms: &Terms) {
         self.note(kind, || triple.map(|id| terms.ntriples(id)).join(" "));
     }

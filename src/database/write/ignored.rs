@@ -3,7 +3,7 @@
 use super::transaction::Transaction;
 use crate::compile::WarningKind;
 use crate::eval::Selection;
-use crate::formats::Document;
+use crate::formats::{Document, UnknownTriples};
 use crate::store::{Fact, Facts, Store};
 use crate::terms::id::{Id, first, second};
 
@@ -27,6 +27,7 @@ const ABSENT: WarningKind = WarningKind {
     name: "not-asserted",
     message: "these triples are not asserted, so retracting them changes nothing",
 };
+const NEW_BLANK_NODES: &str = "the blank nodes of a request are new ones, so the stored triples that look like these stay; to replace or remove a whole file, keep it in a named graph, and use PUT or DELETE on /data?graph=IRI";
 
 const NOT_LOADED: WarningKind = WarningKind {
     name: "not-loaded",
@@ -50,9 +51,12 @@ impl Transaction<'_> {
     }
 
     /// For triples to retract that have a term which the store has never seen.
-    pub fn warn_unknown(&mut self, count: usize) {
-        if count > 0 {
-            self.warnings.entry(ABSENT).count += count;
+    pub fn warn_unknown(&mut self, unknown: UnknownTriples) {
+        if unknown.with_new_blank_node > 0 {
+            self.warnings.entry(ABSENT).message = format!("{}; {NEW_BLANK_NODES}", ABSENT.message);
+        }
+        if unknown.count > 0 {
+            self.warnings.note_many(ABSENT, unknown.count, unknown.into_examples());
         }
     }
 

@@ -3,6 +3,7 @@
 mod ignored;
 mod rebound;
 mod report;
+mod review;
 mod transaction;
 mod update;
 

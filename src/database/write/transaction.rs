@@ -2,7 +2,7 @@
 
 use super::report::{Counts, Report};
 use crate::budget::{Budget, Cancel};
-use crate::compile::{AxiomReview, WarningKind, Warnings, note_undefined_helpers};
+use crate::compile::{WarningKind, Warnings, note_undefined_helpers};
 use crate::database::read::Reader;
 use crate::database::state::{Comparison, RuleDocument, Setup, State};
 use crate::error::{Error, ErrorKind, Result};
@@ -27,13 +27,15 @@ pub struct WriteOptions {
 
 pub struct Transaction<'a> {
     pub(super) setup: &'a Setup,
-    before: &'a State,
+    pub(super) before: &'a State,
     options: &'a WriteOptions,
     /// Its dictionary is stale: `terms` has the current one.
     pub(super) state: State,
     pub(in crate::database) terms: Terms,
     /// The asserted triples that the closure in `state` follows from.
     reasoned: Store,
+    /// Whether that has changed since `before`.
+    has_reasoned: bool,
     pub(super) budget: Budget,
     pub(super) warnings: Warnings,
     started: Instant,
@@ -54,6 +56,7 @@ impl<'a> Transaction<'a> {
             state: before.clone(),
             terms: Terms::new(before.dictionary.clone()),
             reasoned: before.dataset.base().clone(),
+            has_reasoned: false,
             budget,
             warnings: Warnings::default(),
             started: Instant::now(),
@@ -189,35 +192,37 @@ impl<'a> Transaction<'a> {
         Ok(())
     }
 
-    /// Brings the closure up to date with the writes so far.
-    pub fn reason(&mut self) -> Result<()> {
+    /// Brings the closure up to date with the writes so far. Returns their change since it last did.
+    pub fn reason(&mut self) -> Result<Diff<Store>> {
         let started = Instant::now();
         let asserted = self.state.dataset.base();
-        let Diff { added, removed } = &asserted.since(&self.reasoned, &self.setup.threads);
+        let change = asserted.since(&self.reasoned, &self.setup.threads);
+        let Diff { added, removed } = &change;
         if added.is_empty() && removed.is_empty() {
-            return Ok(());
+            return Ok(change);
         }
         let cx = self.setup.context(&self.terms, &self.state.prefixes, &self.budget);
         self.state.inference =
             self.state.inference.update(Change { asserted, added, removed }, cx)?;
         self.reasoned = asserted.clone();
+        self.has_reasoned = true;
         self.reasoning += started.elapsed();
-        let review = AxiomReview {
-            warnings: &mut self.warnings,
-            added,
-            removed,
-            closure: self.state.inference.store(),
-            ruleset: self.setup.options.ruleset,
-            vocabulary: &self.setup.vocabulary,
-            terms: &self.terms,
-        };
-        review.run();
+        Ok(change)
+    }
+
+    fn reason_and_review(&mut self) -> Result<()> {
+        let had_earlier_steps = self.has_reasoned;
+        let mut change = self.reason()?;
+        if had_earlier_steps {
+            change = self.reasoned.since(self.before.dataset.base(), &self.setup.threads);
+        }
+        self.review(&change);
         Ok(())
     }
 
     /// The report, and the state to publish if there is one, whose new terms are not yet committed.
     pub fn finish(mut self) -> Result<(Report, Option<State>)> {
-        self.reason()?;
+        self.reason_and_review()?;
         self.budget.check()?;
         let violations = self.check_consistency()?;
         let asserted = self.state.asserted_since(self.before);

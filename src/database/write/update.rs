@@ -5,7 +5,7 @@ use super::transaction::Transaction;
 use crate::database::read::Reader;
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::Selection;
-use crate::formats::{missing_language_tag, next_blank_key};
+use crate::formats::{UnknownTriples, missing_language_tag, next_blank_key};
 use crate::sparql::{NEW_BLANK_NODE, Quad, QueryWarnings, modification};
 use crate::store::{Diff, Fact, Facts, Store};
 use crate::syntax::{Parsed, TRANSFER};
@@ -161,11 +161,16 @@ impl Transaction<'_> {
             *graph = self.state.dataset.resolve(*graph, scratch);
         }
         let known = self.terms.dictionary_mut().len();
-        let wanted = deleted.len();
+        let is_known = |id: Id| id::index(id) < known;
+        let mut unknown = UnknownTriples::default();
         deleted.retain(|(graph, triple)| {
-            triple.iter().copied().chain(graph.name()).all(|id| id::index(id) < known)
+            let may_be_stored = triple.iter().copied().chain(graph.name()).all(is_known);
+            if !may_be_stored {
+                unknown.note(triple.map(|id| (scratch.key(id), is_known(id))));
+            }
+            may_be_stored
         });
-        self.warn_unknown(wanted - deleted.len());
+        self.warn_unknown(unknown);
 
         let dictionary = self.terms.dictionary_mut();
         // For each term that only `scratch` has, its id in the dictionary.

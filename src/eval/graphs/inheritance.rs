@@ -91,7 +91,8 @@ impl<'a> Inheritance<'a> {
         for own in seeds.chunk_by(|a, b| first(*a) == first(*b)) {
             // One `k` often has the same seeds as the one before, as members of the same classes do.
             if !ends(own).eq(ends(previous)) {
-                let starts = ends(own).filter(|&end| !(self.spares_literals && id::is_literal(end)));
+                let starts =
+                    ends(own).filter(|&end| !(self.spares_literals && id::is_literal(end)));
                 reach.find(starts, self.skips_seeds, graph);
             }
             previous = own;

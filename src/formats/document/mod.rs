@@ -3,8 +3,10 @@
 
 mod part;
 mod skipped;
+mod unknown;
 mod whole;
 
 pub use part::{DocumentPart, LOCAL_DEFAULT_GRAPH, LocalId, LocalQuad};
 pub use skipped::Skipped;
+pub use unknown::UnknownTriples;
 pub use whole::{Document, TriplesByGraph, next_blank_key};

@@ -2,6 +2,7 @@
 
 use super::part::{DocumentPart, FIRST_LOCAL_ID, LOCAL_DEFAULT_GRAPH, LocalId};
 use super::skipped::Skipped;
+use super::unknown::UnknownTriples;
 use crate::error::{Error, Result};
 use crate::terms::id::{GraphId, Id, first, pair, second};
 use crate::terms::{Dictionary, Map, UNKNOWN};
@@ -73,19 +74,22 @@ impl Document {
         let mut ids = self.known_ids(dictionary, threads);
         dictionary.grow_to(id_counts.max().unwrap_or(0));
         self.add_new_terms(&mut ids, dictionary, blank_nodes);
-        let (triples, _) = self.into_triples(ids);
-        Ok(triples)
+        Ok(self.into_triples(ids))
     }
 
     /// The triples whose terms the dictionary knows, with blank node labels taken as the store's
-    /// own, and the number of the other triples.
+    /// own, and an account of the other triples.
     pub(crate) fn look_up(
         self,
         dictionary: &Dictionary,
         threads: &Threads,
-    ) -> (TriplesByGraph, usize) {
+    ) -> (TriplesByGraph, UnknownTriples) {
         let ids = self.known_ids(dictionary, threads);
-        self.into_triples(ids)
+        let mut unknown = UnknownTriples::default();
+        for (part, ids) in self.parts.iter().zip(&ids) {
+            unknown.note_part(part, ids);
+        }
+        (self.into_triples(ids), unknown)
     }
 
     /// For each part, the ids that its terms have already.
@@ -136,27 +140,23 @@ impl Document {
         }
     }
 
-    /// The triples whose terms all have ids, and the number of the others.
-    fn into_triples(self, ids: Vec<StoreIds>) -> (TriplesByGraph, usize) {
+    /// The triples whose terms all have ids.
+    fn into_triples(self, ids: Vec<StoreIds>) -> TriplesByGraph {
         let mut graphs = TriplesByGraph::default();
-        let mut left_out = 0;
         for (part, ids) in self.parts.into_iter().zip(ids) {
             for (group, mut pairs) in part.triples {
-                let count = pairs.len();
                 let predicate = ids[group.predicate as usize];
-                match known_graph(group.graph, &ids) {
-                    Some(graph) if predicate != UNKNOWN => {
-                        renumber_pairs(&mut pairs, &ids);
-                        left_out += count - pairs.len();
-                        if !pairs.is_empty() {
-                            graphs.entry(graph).or_default().push((predicate, pairs));
-                        }
+                if let Some(graph) = known_graph(group.graph, &ids)
+                    && predicate != UNKNOWN
+                {
+                    renumber_pairs(&mut pairs, &ids);
+                    if !pairs.is_empty() {
+                        graphs.entry(graph).or_default().push((predicate, pairs));
                     }
-                    _ => left_out += count,
                 }
             }
         }
-        (graphs, left_out)
+        graphs
     }
 }
 

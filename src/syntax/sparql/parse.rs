@@ -113,6 +113,17 @@ pub fn restored(function: &Function, arity: usize) -> Result<Function> {
     }
 }
 
+const BLANK_NODE_IN_DELETE: &str = "DELETE takes no blank nodes, as they would be new ones, and DELETE DATA no variables either; match stored nodes with variables in DELETE WHERE, or keep the file in a named graph and replace it with PUT /data?graph=IRI";
+
+/// After a template, the library reports only that it found no `GRAPH`.
+fn is_blank_node_in_delete(expected: &str, text: &str) -> bool {
+    let is_in_template = || {
+        regex::Regex::new(r#"(?i)\bDELETE\s*\{[^}"']*(_:|\[)"#)
+            .is_ok_and(|blank| blank.is_match(text))
+    };
+    expected.contains("nodes are not allowed in DELETE") || expected == "GRAPH" && is_in_template()
+}
+
 /// The library gives the position only as text: `error at 1:8: expected …`.
 fn syntax_error(message: &str, text: &str) -> Error {
     let located = || {
@@ -131,6 +142,7 @@ fn syntax_error(message: &str, text: &str) -> Error {
             _ if expected.contains("Prefix not found") => {
                 "a prefix is not declared; add a PREFIX line for it".into()
             }
+            _ if is_blank_node_in_delete(expected, text) => BLANK_NODE_IN_DELETE.into(),
             _ if expected.len() > 300 => "the text does not follow the grammar".into(),
             _ => expected.replace('\n', " "),
         };

@@ -54,7 +54,9 @@ const DATATYPES: [(&str, &[&str]); 8] = [
 
 pub fn value_of(term: Symbol) -> Option<&'static str> {
     term.starts_with('"')
-        .then(|| LITERALS.iter().chain(&OTHER_LITERALS).find(|literal| symbol(literal.0) == term)?.1)
+        .then(|| {
+            LITERALS.iter().chain(&OTHER_LITERALS).find(|literal| symbol(literal.0) == term)?.1
+        })
         .flatten()
 }
 
