@@ -123,8 +123,8 @@ fn each_subject_has_its_own_violation_whatever_the_spellings() {
 fn a_resource_is_replaced_by_a_literal_and_not_the_other_way() {
     for server in servers() {
         server.insert(
-            ":five owl:sameAs 5 . :cinq owl:sameAs 05 . :ann :age :five . :bob :age 5 .
-             :Five owl:onProperty :age ; owl:hasValue :five .",
+            ":five owl:sameAs 5 . :cinq owl:sameAs 05 . :ann :age :five . :bob :age 5 ; :cats 5 .
+             :Five owl:onProperty :cats ; owl:hasValue :five .",
         );
         for triple in [":ann :age 5", ":five owl:sameAs :cinq", ":bob a :Five"] {
             let [s, p, o] = crate::support::triple(triple);

@@ -83,3 +83,28 @@ fn without_literal_members(mut aggregate: AggregateAtom, program: &Program) -> A
     }
     aggregate
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compile::lower::safety::parse_safe_rules;
+    use crate::compile::program::Shape;
+    use crate::syntax::{RuleSet, Source};
+    use crate::terms::{Dictionary, Prefixes};
+
+    #[test]
+    fn the_rules_that_replace_equals_run_as_graph_algorithms() {
+        for (ruleset, spares_literals) in [(RuleSet::Owl2Rl, true), (RuleSet::Owl2RlFull, false)] {
+            let (terms, prefixes) = (Terms::new(Dictionary::default()), &Prefixes::default());
+            let source =
+                Source { name: ruleset.name(), text: ruleset.text(), prefixes, is_built_in: true };
+            let rules = parse_safe_rules(source, &terms).expect("safe rules");
+            let clauses = compile_rules(&rules, &terms).clauses;
+            for name in ["eq-rep-s", "eq-rep-o"] {
+                let clause = clauses.iter().find(|clause| clause.origin.name == name).expect(name);
+                let Shape::Inheritance(shape) = &clause.shape else { panic!("{name} is a join") };
+                assert_eq!(shape.spares_literals, spares_literals);
+            }
+        }
+    }
+}

@@ -121,7 +121,8 @@ fn is_blank_node_in_delete(expected: &str, text: &str) -> bool {
         regex::Regex::new(r#"(?i)\bDELETE\s*\{[^}"']*(_:|\[)"#)
             .is_ok_and(|blank| blank.is_match(text))
     };
-    expected.contains("nodes are not allowed in DELETE") || expected == "GRAPH" && is_in_template()
+    expected.contains("nodes are not allowed in DELETE")
+        || expected == "expected GRAPH" && is_in_template()
 }
 
 /// The library gives the position only as text: `error at 1:8: expected …`.
