@@ -6,7 +6,7 @@ use crate::store::Order;
 use crate::syntax::{Arg, Atom, Condition, Expr, Op, Var};
 use crate::terms::Map;
 use crate::terms::id::Id;
-use spargebra::algebra::Function;
+use crate::values::{Function, TermFunction};
 
 pub fn recognise_shapes(clauses: &mut [Clause]) {
     // For each predicate that is always transitive, the first clause that says so.
@@ -122,7 +122,8 @@ fn inheritance_or_linear(clause: &Clause, transitive: &Map<Id, usize>) -> Option
 }
 
 fn is_no_literal(term: Arg) -> Condition {
-    let is_literal = Expr::Call(Op::Function(Function::IsLiteral), vec![Expr::Arg(term)]);
+    let is_literal =
+        Expr::Call(Op::Function(Function::Term(TermFunction::IsLiteral)), vec![Expr::Arg(term)]);
     Condition::Filter(Expr::Call(Op::Not, vec![is_literal]))
 }
 

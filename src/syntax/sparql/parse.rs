@@ -117,12 +117,14 @@ const BLANK_NODE_IN_DELETE: &str = "DELETE takes no blank nodes, as they would b
 
 /// After a template, the library reports only that it found no `GRAPH`.
 fn is_blank_node_in_delete(expected: &str, text: &str) -> bool {
-    let is_in_template = || {
-        regex::Regex::new(r#"(?i)\bDELETE\s*\{[^}"']*(_:|\[)"#)
-            .is_ok_and(|blank| blank.is_match(text))
+    let has_blank_node = |after_keyword: &str| {
+        let Some(template) = after_keyword.trim_start().strip_prefix('{') else { return false };
+        let terms = template.split(['}', '"', '\'']).next().unwrap_or_default();
+        terms.contains("_:") || terms.contains('[')
     };
     expected.contains("nodes are not allowed in DELETE")
-        || expected == "expected GRAPH" && is_in_template()
+        || expected == "expected GRAPH"
+            && text.to_ascii_uppercase().split("DELETE").skip(1).any(has_blank_node)
 }
 
 /// The library gives the position only as text: `error at 1:8: expected …`.
