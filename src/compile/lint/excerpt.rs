@@ -29,10 +29,11 @@ impl Excerpts<'_> {
         if !id::is_blank(s) {
             return self.labelled(s, format!("{} {}", self.name(s), self.statement(p, o, DEEPEST)));
         }
-        let node = self.brackets(s, Some((p, o)), DEEPEST);
         let Some([owner, link, top]) = self.outermost_triple(s) else {
-            return format!("{} {node}", self.name(s));
+            // These are mostly SWRL rules, whose atoms would fill a page.
+            return format!("{} {}", self.name(s), self.brackets(s, Some((p, o)), DEEPEST - 1));
         };
+        let node = self.brackets(s, Some((p, o)), DEEPEST);
         let gap = if top == s { "" } else { "… " };
         let start = self.node(owner, 1);
         self.labelled(owner, format!("{start} {} {gap}{node}", self.name(link)))
