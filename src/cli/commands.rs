@@ -1,6 +1,7 @@
 //! The commands, and the entry point that runs one.
 
 use super::cluster::{WorkerArguments, run_worker};
+use super::file_size::outlive_file_size_limit;
 use super::lubm::{LubmCommand, run_lubm};
 use super::reason::{ReasonArguments, run_reason};
 use super::serve;
@@ -31,6 +32,7 @@ enum MainCommand {
 
 /// Runs the `ponens` command with the arguments of this process.
 pub fn run() -> ExitCode {
+    outlive_file_size_limit();
     let outcome = match CommandLine::parse().command {
         MainCommand::Serve(arguments) => serve::run(*arguments),
         MainCommand::Reason(arguments) => run_reason(arguments),

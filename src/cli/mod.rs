@@ -3,6 +3,7 @@
 mod cluster;
 mod commands;
 mod engine;
+mod file_size;
 mod files;
 mod flags;
 mod load;
