@@ -1,33 +1,13 @@
-//! Writers on a disk that fails at random: what was acknowledged is kept, and nothing in part.
+//! Writers on a disk that fails and crashes at random: what was acknowledged is kept, and nothing in part.
 
 use super::handle::Database;
 use super::options::Options;
-use crate::journal::{Disk, RealDisk};
+use crate::error::Result;
+use crate::journal::SimulatedDisk;
 use crate::syntax::RuleSet;
-use parking_lot::Mutex;
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io;
+use std::path::Path;
 use std::sync::Arc;
-
-/// Fails one in so many operations, and a write after some of its bytes.
-struct FaultyDisk(Mutex<fastrand::Rng>, u8);
-
-impl Disk for FaultyDisk {
-    fn admit(&self) -> io::Result<()> {
-        if self.0.lock().u8(..self.1) == 0 {
-            Err(io::Error::other("an injected fault"))
-        } else {
-            Ok(())
-        }
-    }
-
-    fn write(&self, file: &File, bytes: &[u8]) -> io::Result<()> {
-        let outcome = self.admit();
-        let len = if outcome.is_ok() { bytes.len() } else { self.0.lock().usize(..=bytes.len()) };
-        RealDisk.write(file, &bytes[..len]).and(outcome)
-    }
-}
 
 /// The numbers of the writes that the database has. Each has two triples and an inference.
 fn writes(database: &Database) -> BTreeSet<String> {
@@ -40,52 +20,87 @@ fn writes(database: &Database) -> BTreeSet<String> {
     first
 }
 
+fn open(disk: &SimulatedDisk) -> Result<Database> {
+    let options = Options::new().ruleset(RuleSet::None).threads(1);
+    let options = Options { checkpoint_bytes: 300, ..options };
+    Database::open_on(Arc::new(disk.clone()), Path::new("/data"), options)
+}
+
+/// Three writers share syncs, beside checkpoints. Each outcome is the name of a write, or its failure.
+fn write_at_once(database: &Database, round: usize, count: usize) -> Vec<Result<String>> {
+    let write = |writer, n| {
+        let name = format!("<urn:{round}:{writer}:{n}>");
+        let update = format!("INSERT DATA {{ {name} <urn:first> 1 ; <urn:second> 2 }}");
+        database.update(&update).map(|_| name)
+    };
+    std::thread::scope(|scope| {
+        let writers = [0, 1, 2].map(|writer| {
+            scope.spawn(move || (0..count).map(|n| write(writer, n)).collect::<Vec<_>>())
+        });
+        writers.into_iter().flat_map(|writer| writer.join().expect("no panic")).collect()
+    })
+}
+
+/// Opens a folder again and again. `begin` says how the disk treats each process, and `end` what
+/// becomes of it afterwards.
+fn check_rounds(
+    seed: u64,
+    writes_each: usize,
+    mut begin: impl FnMut(&SimulatedDisk),
+    end: impl Fn(&SimulatedDisk, usize),
+) -> usize {
+    let (disk, mut kept, mut failures) = (SimulatedDisk::new(seed), BTreeSet::new(), 0);
+    let rule = "[?x, <urn:both>, 0] :- [?x, <urn:first>, 1], [?x, <urn:second>, 2] .";
+    open(&disk).and_then(|database| database.put_rules("r", rule)).expect("a write");
+    for round in 0..4 {
+        begin(&disk);
+        match open(&disk) {
+            Ok(database) => {
+                let mut served = writes(&database);
+                assert!(served.is_superset(&kept), "seed {seed}: an acknowledged write is lost");
+                let outcomes = write_at_once(&database, round, writes_each);
+                failures += outcomes.iter().filter(|outcome| outcome.is_err()).count();
+                served.extend(outcomes.into_iter().flatten());
+                assert_eq!(
+                    writes(&database),
+                    served,
+                    "seed {seed}: exactly the acknowledged writes are served"
+                );
+                kept = served;
+            }
+            Err(error) => assert!(error.to_string().contains("injected"), "seed {seed}: {error}"),
+        }
+        end(&disk, round);
+    }
+    disk.start_process(usize::MAX, None);
+    let reopened = open(&disk).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    assert!(writes(&reopened).is_superset(&kept), "seed {seed}: an acknowledged write is lost");
+    failures
+}
+
 #[test]
 fn acknowledged_writes_survive_short_writes_and_errors() {
-    let options = || Options { checkpoint_bytes: 300, ..Options::new().ruleset(RuleSet::None) };
-    for seed in 0..30 {
-        let (folder, mut kept, mut failures) =
-            (tempfile::tempdir().expect("a folder"), BTreeSet::new(), 0);
-        let rule = "[?x, <urn:both>, 0] :- [?x, <urn:first>, 1], [?x, <urn:second>, 2] .";
-        Database::open(&folder, options())
-            .and_then(|database| database.put_rules("r", rule))
-            .expect("a write");
-        for round in 0..4 {
-            let disk = Arc::new(FaultyDisk(
-                Mutex::new(fastrand::Rng::with_seed(seed * 4 + round)),
-                3 + seed as u8 % 10,
-            ));
-            let Ok(database) = Database::open_on(disk, folder.path(), options()) else { continue };
-            let mut served = writes(&database);
-            let write = |name: String| {
-                database
-                    .update(&format!("INSERT DATA {{ {name} <urn:first> 1 ; <urn:second> 2 }}"))
-                    .map(|_| name)
-            };
-            let outcomes: Vec<_> = std::thread::scope(|scope| {
-                let writers = [0, 1, 2].map(|writer| {
-                    scope.spawn(move || {
-                        (0..12)
-                            .map(|n| write(format!("<urn:{round}:{writer}:{n}>")))
-                            .collect::<Vec<_>>()
-                    })
-                });
-                writers.into_iter().flat_map(|writer| writer.join().expect("no panic")).collect()
-            });
-            failures += outcomes.iter().filter(|outcome| outcome.is_err()).count();
-            served.extend(outcomes.into_iter().flatten());
-            assert_eq!(
-                writes(&database),
-                served,
-                "seed {seed}: exactly the acknowledged writes are served"
-            );
-            kept.extend(served);
-        }
-        let reopened = Database::open(&folder, options())
-            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        assert!(
-            writes(&reopened).is_superset(&kept) && (failures > 0 || kept.is_empty()),
-            "seed {seed}"
-        );
-    }
+    let failures = (0..30).map(|seed| {
+        let begin =
+            |disk: &SimulatedDisk| disk.start_process(usize::MAX, Some(6 + seed as u8 % 10));
+        check_rounds(seed, 12, begin, |_, _| {})
+    });
+    assert!(failures.sum::<usize>() > 100);
+}
+
+#[test]
+fn acknowledged_writes_survive_crashes_and_power_cuts() {
+    let failures = (0..150).map(|seed| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let begin = |disk: &SimulatedDisk| {
+            disk.start_process(random.usize(1..60), random.bool().then_some(20));
+        };
+        let end = |disk: &SimulatedDisk, round| {
+            if round != 1 {
+                disk.cut_power();
+            }
+        };
+        check_rounds(seed, 4, begin, end)
+    });
+    assert!(failures.sum::<usize>() > 100);
 }

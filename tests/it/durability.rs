@@ -28,6 +28,31 @@ fn last_log(folder: &TempDir) -> PathBuf {
     files(folder.path()).into_keys().next_back().expect("a log")
 }
 
+fn log_name(version: u64) -> String {
+    format!("log-{version:020}")
+}
+
+fn copy_of_fixture(name: &str) -> TempDir {
+    let folder = folder();
+    for (path, bytes) in files(&project("tests/fixtures").join(name)) {
+        fs::write(folder.path().join(path.file_name().expect("a name")), bytes).expect("room");
+    }
+    fs::write(folder.path().join("lock"), "").expect("room");
+    folder
+}
+
+/// No server starts on the folder, and its files stay as they are.
+#[track_caller]
+fn assert_refused(folder: &TempDir, cause: &str) {
+    let before = files(folder.path());
+    let log = Server::spawn(
+        ponens().args(["serve", "--listen", "127.0.0.1:0", "--data"]).arg(folder.path()),
+    )
+    .err()
+    .expect("no start");
+    assert!(log.contains(cause) && files(folder.path()) == before, "{log}");
+}
+
 /// All that a data folder must keep.
 fn contents(server: &Server) -> Vec<String> {
     let stats = server.stats();
@@ -77,15 +102,42 @@ fn a_restart_has_everything_from_the_log_or_from_a_checkpoint() {
 
 #[test]
 fn the_folder_of_format_1_opens() {
-    let folder = folder();
-    for (path, bytes) in files(&project("tests/fixtures/format-1")) {
-        fs::write(folder.path().join(path.file_name().expect("a name")), bytes).expect("room");
-    }
+    let folder = copy_of_fixture("format-1");
     let (server, fresh) = (on(&folder, &[]), Server::start(&[]));
     fill(&fresh);
     // The first start of another release is a version of its own, which changes no triple.
     fresh.insert("PREFIX unused: <urn:unused:>");
     assert_eq!(contents(&server), contents(&fresh));
+    assert_eq!(server.triples(&[("o", "zoo:Animal")]).len(), 3);
+}
+
+#[test]
+fn a_folder_of_format_1_is_migrated_and_then_guarded() {
+    let folder = copy_of_fixture("format-1");
+    let old = fs::read(last_log(&folder)).expect("a log");
+    fs::write(last_log(&folder), [&old[..old.len() - 30], &[0x55; 30]].concat()).expect("room");
+    assert_refused(&folder, "damaged");
+
+    // A power cut has left a torn tail, and a log that was being started.
+    let path = last_log(&folder);
+    fs::write(&path, [&old[..], &[0; 700]].concat()).expect("room");
+    fs::write(folder.path().join(log_name(5)), [0; 16]).expect("room");
+    let before = contents(&on(&folder, &[]));
+    assert_eq!(before, contents(&on(&copy_of_fixture("format-1"), &[])));
+    assert_eq!(contents(&on(&folder, &[])), before);
+
+    let new = fs::read(&path).expect("a log");
+    assert!(new.starts_with(b"ponens\nL\x02\0\0\0"));
+    fs::write(&path, &new[..new.len() - 1]).expect("room");
+    assert_refused(&folder, "had acknowledged writes");
+}
+
+/// It has the same writes as that of format 1, in logs that are each continued by the next.
+#[test]
+fn the_folder_of_format_2_opens() {
+    let [old, new] = ["format-1", "format-2"].map(copy_of_fixture);
+    let server = on(&new, &[]);
+    assert_eq!(contents(&server), contents(&on(&old, &[])));
     assert_eq!(server.triples(&[("o", "zoo:Animal")]).len(), 3);
 }
 
@@ -102,31 +154,118 @@ fn a_backup_taken_while_serving_restores() {
     assert!(on(&folder, &[]).holds(":a :b :c"));
 }
 
+/// A log with one acknowledged write, and the frame that the next write appended to it.
+fn log_and_next_frame(folder: &TempDir) -> (Vec<u8>, Vec<u8>) {
+    let server = on(folder, &[]);
+    server.insert(":a :p :b .");
+    let log = fs::read(last_log(folder)).expect("a log");
+    server.insert(&format!(":a :p \"{}\" .", "torn".repeat(500)));
+    let frame = fs::read(last_log(folder)).expect("a log").split_off(log.len());
+    (log, frame)
+}
+
 #[test]
 fn a_torn_tail_is_dropped() {
     let folder = folder();
+    let (log, frame) = log_and_next_frame(&folder);
+    let whole = [&log[..], &frame].concat();
+    let unwritten = |part: std::ops::Range<usize>| {
+        let mut bytes = whole.clone();
+        bytes[part].fill(0);
+        bytes
+    };
+    let torn_logs = [
+        whole[..whole.len() - 5].to_vec(),
+        unwritten(log.len()..whole.len()),
+        unwritten(whole.len() / 512 * 512..whole.len()),
+        // The later of two writes that shared a sync has reached the disk, and the earlier has not.
+        [unwritten(512..1024), frame].concat(),
+        [&log[..], b"what the disk held before"].concat(),
+    ];
+    for torn in torn_logs {
+        fs::write(last_log(&folder), torn).expect("room");
+        on(&folder, &[]).insert(":a :p :c .");
+        assert_eq!(on(&folder, &[]).triples(&[]), triples(":a :p :b . :a :p :c"));
+    }
+}
+
+#[test]
+fn a_new_log_of_only_zeros_is_passed_over() {
+    for zeros in [0, 16, 29] {
+        let folder = folder();
+        fs::write(folder.path().join(log_name(0)), vec![0; zeros]).expect("room");
+        on(&folder, &[]).insert(":a :p :b .");
+        fs::write(folder.path().join(log_name(1)), vec![0; zeros * 200]).expect("room");
+        on(&folder, &[]).insert(":a :p :c .");
+        assert_eq!(on(&folder, &[]).triples(&[]), triples(":a :p :b . :a :p :c"));
+    }
+}
+
+#[test]
+fn an_overwritten_or_missing_end_of_the_log_stops_the_start() {
+    let folder = folder();
     let server = on(&folder, &[]);
-    server.insert(":a :p :b .");
-    server.insert(":a :p :torn .");
+    let path = last_log(&folder);
+    let mut starts = Vec::new();
+    for n in 0..40 {
+        starts.push(fs::read(&path).expect("a log").len());
+        server.insert(&format!(":a :p {n} ."));
+    }
     drop(server);
-    let log = fs::read(last_log(&folder)).expect("a log");
-    fs::write(last_log(&folder), &log[..log.len() - 5]).expect("room");
+    let whole = fs::read(&path).expect("a log");
+    for at in [starts[0], starts[14], starts[14] + 20, starts[39], whole.len() - 4] {
+        let rest = whole.len() - at;
+        for end in [vec![], vec![0; rest], vec![0x55; rest]] {
+            fs::write(&path, [&whole[..at], &end].concat()).expect("room");
+            assert_refused(&folder, "had acknowledged writes");
+        }
+    }
+    fs::write(&path, whole).expect("room");
+    assert_eq!(on(&folder, &[]).triples(&[]).len(), 40);
+}
+
+#[test]
+fn the_loss_of_a_log_that_no_checkpoint_names_stops_the_start() {
+    let folder = folder();
+    let server = on(&folder, &["--checkpoint-bytes", "1"]);
+    // With this in their way checkpoints fail, and each write leaves a log.
+    let obstacle = folder.path().join("checkpoint.tmp");
+    fs::create_dir(&obstacle).expect("room");
+    server.insert(":a :p :b .");
+    drop(server);
     on(&folder, &[]).insert(":a :p :c .");
+    fs::remove_dir(obstacle).expect("a folder");
+    let path = folder.path().join(log_name(1));
+    let whole = fs::read(&path).expect("a second log");
+    for bytes in [vec![], vec![0; whole.len()]] {
+        fs::write(&path, bytes).expect("room");
+        assert_refused(&folder, "damaged");
+    }
+    fs::remove_file(&path).expect("a file");
+    assert_refused(&folder, "missing");
+    fs::write(&path, whole).expect("room");
     assert_eq!(on(&folder, &[]).triples(&[]), triples(":a :p :b . :a :p :c"));
+}
+
+#[test]
+fn a_graph_that_neither_exists_nor_does_not_is_damage() {
+    let summed = |bytes: &[u8]| [bytes, &crc32fast::hash(bytes).to_le_bytes()].concat();
+    let restored = |exists: u8| {
+        let record = [1, 0, 0, 0, 0, 1, 0, exists, 0, 0, 0];
+        let parts = [&b"ponens\nB\x01\0\0\0"[..], &(record.len() as u64).to_le_bytes(), &record];
+        let folder = folder();
+        fs::write(folder.path().join("lock"), "").expect("room");
+        fs::write(folder.path().join("checkpoint"), parts.map(summed).concat()).expect("room");
+        folder
+    };
+    assert!(on(&restored(1), &[]).triples(&[]).is_empty());
+    assert_refused(&restored(2), "damaged");
 }
 
 #[test]
 fn damage_a_newer_format_or_a_second_process_stops_the_start_and_touches_nothing() {
     let folder = folder();
-    let refusal = |cause: &str| {
-        let before = files(folder.path());
-        let log = Server::spawn(
-            ponens().args(["serve", "--listen", "127.0.0.1:0", "--data"]).arg(folder.path()),
-        )
-        .err()
-        .expect("no start");
-        assert!(log.contains(cause) && files(folder.path()) == before, "{log}");
-    };
+    let refusal = |cause| assert_refused(&folder, cause);
     let server = on(&folder, &[]);
     fill(&server);
     refusal("another process");
@@ -141,7 +280,7 @@ fn damage_a_newer_format_or_a_second_process_stops_the_start_and_touches_nothing
             (whole.len() - 1, "damaged"),
         ] {
             let mut bytes = whole.clone();
-            bytes[at] ^= 2;
+            bytes[at] ^= 4;
             fs::write(&path, bytes).expect("room");
             refusal(cause);
         }
@@ -156,23 +295,41 @@ fn damage_a_newer_format_or_a_second_process_stops_the_start_and_touches_nothing
 /// A limit on the size of files gives real short writes and errors, as a full disk does.
 #[test]
 #[cfg(unix)]
-fn a_full_disk_fails_the_write_and_keeps_reads_going() {
+fn a_full_disk_or_a_file_size_limit_fails_the_write_and_not_the_server() {
     let (folder, mut shell) = (folder(), Command::new("sh"));
-    shell
-        .args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"])
-        .arg(ponens().get_program());
+    shell.args(["-c", "ulimit -f 100; exec \"$@\"", "sh"]).arg(ponens().get_program());
     let server = Server::spawn(
         shell.args(["serve", "--listen", "127.0.0.1:0", "--data"]).arg(folder.path()),
     )
     .expect("it starts");
     server.insert(":a :p :b .");
-    server
-        .post("/data", &format!(":a :p \"{}\" .", "x".repeat(200_000)))
-        .fails(500, "changed nothing");
+    let before = files(folder.path());
+    for cause in ["changed nothing", "ulimit -f"] {
+        server.post("/data", &format!(":a :p \"{}\" .", "x".repeat(200_000))).fails(500, cause);
+    }
+    assert_eq!(files(folder.path()), before);
     assert_eq!(server.triples(&[]), triples(":a :p :b"));
     server.insert(":a :p :c .");
     drop(server);
     assert_eq!(on(&folder, &[]).triples(&[]), triples(":a :p :b . :a :p :c"));
+}
+
+/// Each log stays within the limit, but the checkpoints outgrow it.
+#[test]
+#[cfg(unix)]
+fn a_checkpoint_over_the_file_size_limit_loses_nothing() {
+    let (folder, mut shell) = (folder(), Command::new("sh"));
+    shell.args(["-c", "ulimit -f 100; exec \"$@\"", "sh"]).arg(ponens().get_program());
+    shell.args(["serve", "--listen", "127.0.0.1:0", "--checkpoint-bytes", "1", "--data"]);
+    let server = Server::spawn(shell.arg(folder.path())).expect("it starts");
+    let mut acknowledged = 0;
+    for n in 0..40 {
+        let insert = format!("INSERT DATA {{ :a :p \"{n}{}\" }}", "x".repeat(5000));
+        acknowledged += usize::from(server.try_update(&insert));
+    }
+    server.stop();
+    assert!(acknowledged > 20 && !folder.path().join("checkpoint.tmp").exists());
+    assert_eq!(on(&folder, &[]).triples(&[]).len(), acknowledged);
 }
 
 /// Each writer moves its own counter on. A transaction adds `n` marks and removes the last one's.

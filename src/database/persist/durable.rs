@@ -16,8 +16,8 @@ pub type Ticket = Arc<OnceLock<Result<()>>>;
 pub struct Durable {
     folder: Arc<DataFolder>,
     tail: Mutex<LogTail>,
-    /// Held while syncing and publishing, with the length of the log that is durable.
-    synced: Mutex<u64>,
+    /// Held while syncing and publishing.
+    syncing: Mutex<()>,
     checkpointing: Mutex<Option<JoinHandle<()>>>,
     checkpoint_bytes: Arc<AtomicU64>,
 }
@@ -30,10 +30,16 @@ struct LogTail {
 }
 
 fn failure(error: std::io::Error) -> Error {
+    let remedy = match error.kind() {
+        std::io::ErrorKind::FileTooLarge => {
+            "; raise the limit on the size of a file (ulimit -f), or write less at a time"
+        }
+        _ => "",
+    };
     Error::new(
         ErrorKind::Io,
         format!(
-            "the data folder cannot be written, so the write failed and changed nothing: {error}"
+            "the data folder cannot be written, so the write failed and changed nothing: {error}{remedy}"
         ),
     )
 }
@@ -42,7 +48,7 @@ impl Durable {
     pub fn new(folder: DataFolder, log: Log, checkpoint_bytes: u64) -> Self {
         Self {
             folder: Arc::new(folder),
-            synced: Mutex::new(log.len()),
+            syncing: Mutex::default(),
             tail: Mutex::new(LogTail { log, waiting: Vec::new(), loss: None }),
             checkpointing: Mutex::default(),
             checkpoint_bytes: Arc::new(checkpoint_bytes.into()),
@@ -73,32 +79,28 @@ impl Durable {
 
     /// Returns once the ticket's version is on the disk and published, or is lost.
     pub fn wait_for(&self, ticket: &Ticket, published: &Published) -> Result<()> {
-        let mut synced = self.synced.lock();
+        let _syncing = self.syncing.lock();
         // The writer that had the lock before may have synced this version too.
         if ticket.get().is_none() {
-            self.sync_and_publish(&mut synced, published);
+            self.sync_and_publish(published);
         }
         ticket.wait().clone()
     }
 
     /// Settles the tickets of all versions that are waiting.
-    fn sync_and_publish(&self, synced: &mut u64, published: &Published) {
+    fn sync_and_publish(&self, published: &Published) {
         let mut tail = self.tail.lock();
         let mut waiting = std::mem::take(&mut tail.waiting);
-        let len = tail.log.len();
         let sync = tail.log.sync_job();
         // Other writers may append while this one waits for the disk.
         drop(tail);
         let outcome = sync().map_err(failure);
-        match &outcome {
-            Ok(()) => *synced = len,
-            Err(error) => {
-                // What was appended meanwhile builds on the lost versions, and is lost with them.
-                let mut tail = self.tail.lock();
-                waiting.append(&mut tail.waiting);
-                tail.log.roll_back_to(*synced);
-                tail.loss = Some(error.clone());
-            }
+        if let Err(error) = &outcome {
+            // What was appended meanwhile builds on the lost versions, and is lost with them.
+            let mut tail = self.tail.lock();
+            waiting.append(&mut tail.waiting);
+            tail.log.roll_back();
+            tail.loss = Some(error.clone());
         }
         for (commit, ticket) in waiting {
             if outcome.is_ok() {
@@ -142,14 +144,8 @@ impl Durable {
 
     /// Makes sure that the versions after this one go to a log of their own.
     fn start_log(&self, version: u64) -> std::io::Result<()> {
-        let mut synced = self.synced.lock();
-        let mut tail = self.tail.lock();
-        tail.log.remove_scraps()?;
-        if !tail.log.is_empty() {
-            tail.log = self.folder.start_log(version)?;
-            *synced = tail.log.len();
-        }
-        Ok(())
+        let _syncing = self.syncing.lock();
+        self.folder.switch_log(&mut self.tail.lock().log, version)
     }
 
     pub fn finish_checkpoint(&self) {

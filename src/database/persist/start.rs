@@ -29,7 +29,7 @@ pub fn open_folder(
 
     let stamp = stamp(&setup.options);
     let has_stamp = folder.has_stamp(&stamp);
-    let derives_the_same = if found.needs_checkpoint {
+    let derives_the_same = if found.needs_checkpoint() {
         // A backup has no stamp beside it, but it has no later writes either.
         saved_fingerprint.is_some_and(|saved| is_of_program(saved, state.program(), &setup))
     } else {

@@ -1,8 +1,9 @@
 //! The names of the files in a data folder.
 
 use crate::error::{Error, ErrorKind};
+use crate::journal::disk::Disk;
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 pub struct FolderPaths {
     pub folder: PathBuf,
@@ -27,19 +28,20 @@ impl FolderPaths {
         self.folder.join("checkpoint.tmp")
     }
 
+    /// A log of format 1 is rewritten here, and renamed once it is whole.
+    pub fn unfinished_log(&self) -> PathBuf {
+        self.folder.join("log.tmp")
+    }
+
     /// The log of the versions after `version`, which is the log's number.
     pub fn log(&self, version: u64) -> PathBuf {
         self.folder.join(format!("log-{version:020}"))
     }
 
     /// The numbers of the logs that exist, in order.
-    pub fn list_logs(&self) -> io::Result<Vec<u64>> {
-        let mut logs = Vec::new();
-        for entry in fs::read_dir(&self.folder)? {
-            if let Some(log) = entry?.file_name().to_str().and_then(log_number) {
-                logs.push(log);
-            }
-        }
+    pub fn list_logs(&self, disk: &dyn Disk) -> io::Result<Vec<u64>> {
+        let names = disk.list(&self.folder)?;
+        let mut logs: Vec<u64> = names.iter().filter_map(|name| log_number(name)).collect();
         logs.sort_unstable();
         Ok(logs)
     }

@@ -3,9 +3,12 @@
 
 use super::paths::{FolderPaths, cannot_open};
 use crate::error::Result;
-use crate::journal::file::{FileKind, HEADER_BYTES, encode_header, read_frames, read_header};
+use crate::journal::disk::Disk;
+use crate::journal::file::{
+    EMPTY_LOG_BYTES, FileKind, HEADER_BYTES, LogContents, Mark, read_frames, read_header, read_log,
+};
 use crate::journal::record::Record;
-use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
 /// What reading a folder found.
@@ -13,57 +16,91 @@ pub struct Replayed {
     /// The version that the records lead to.
     pub(super) version: u64,
     pub checkpoint_bytes: u64,
-    /// A new folder has no checkpoint yet, and a restored one has a backup in its place.
-    pub needs_checkpoint: bool,
-    pub(super) last_log: Option<LastLog>,
+    /// The logs in use, in order. Later writes go to the last.
+    pub(super) logs: Vec<FoundLog>,
 }
 
-/// The log that later writes go to.
-pub struct LastLog {
+pub struct FoundLog {
     pub path: PathBuf,
-    /// Where its whole frames end.
-    pub end: usize,
-    /// The length of the torn tail after that.
+    /// A log of format 1 has none.
+    pub mark: Option<Mark>,
+    /// The whole frames that the mark does not cover, and which may not be durable.
+    pub unmarked_frames: Vec<u8>,
+    /// The length of the torn tail after them.
     pub torn_bytes: usize,
 }
 
 /// Takes a record, and returns whether it understood it.
 pub type ApplyRecord<'a> = &'a mut dyn FnMut(&[u8]) -> bool;
 
-pub fn replay_folder(paths: &FolderPaths, apply: ApplyRecord<'_>) -> Result<Replayed> {
-    let mut logs = paths.list_logs()?;
-    let mut replayed =
-        Replayed { version: 0, checkpoint_bytes: 0, needs_checkpoint: true, last_log: None };
+pub fn replay_folder(
+    disk: &dyn Disk,
+    paths: &FolderPaths,
+    apply: ApplyRecord<'_>,
+) -> Result<Replayed> {
+    let mut logs = paths.list_logs(disk)?;
+    let mut replayed = Replayed { version: 0, checkpoint_bytes: 0, logs: Vec::new() };
     let checkpoint = paths.checkpoint();
-    if checkpoint.exists() {
-        let kind = replayed.read_checkpoint(&checkpoint, apply)?;
-        if kind == FileKind::Backup {
-            check_logs_of_backup(paths, &logs, replayed.version)?;
-        } else {
-            check_log_of_checkpoint(paths, &logs, replayed.version)?;
-            replayed.needs_checkpoint = false;
+    let kind = match disk.read(&checkpoint) {
+        Ok(bytes) => Some(replayed.read_checkpoint(&checkpoint, &bytes, apply)?),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        Err(error) => return Err(cannot_open(&checkpoint, error)),
+    };
+    if kind != Some(FileKind::Checkpoint) {
+        if is_unused_since(disk, paths, &logs, replayed.version) {
+            return Ok(replayed);
         }
-        // Older logs are left over from a crash just after the checkpoint was written.
-        logs.retain(|&log| log >= replayed.version);
-    } else if !is_unused_since(paths, &logs, 0) {
-        return Err(cannot_open(&checkpoint, "it is missing"));
+        let cause = match kind {
+            None => "it is missing",
+            _ => {
+                "it is a backup, and the folder has logs of other data; restore it into an empty folder"
+            }
+        };
+        return Err(cannot_open(&checkpoint, cause));
     }
-    for log in logs {
-        replayed.read_log(paths.log(log), log, apply)?;
+    // Older logs are left over from a crash just after the checkpoint was written.
+    logs.retain(|&log| log >= replayed.version);
+    for number in logs {
+        let path = paths.log(number);
+        let bytes = disk.read(&path).map_err(|error| cannot_open(&path, error))?;
+        if replayed.never_took_over(number, &bytes) {
+            continue;
+        }
+        let log = read_log(&bytes).map_err(|cause| cannot_open(&path, cause))?;
+        if number != replayed.version {
+            let cause = format!(
+                "the log before it is damaged or missing, as it ends at version {}",
+                replayed.version
+            );
+            return Err(cannot_open(&path, cause));
+        }
+        replayed.apply_log(path, &bytes, log, apply)?;
+    }
+    if replayed.expects_log() {
+        return Err(cannot_open(&paths.log(replayed.version), "it is missing"));
     }
     Ok(replayed)
 }
 
 impl Replayed {
+    /// A new folder has no checkpoint yet, and a restored one has a backup in its place.
+    pub fn needs_checkpoint(&self) -> bool {
+        self.logs.is_empty()
+    }
+
     /// Returns whether the file is a checkpoint or a backup.
-    fn read_checkpoint(&mut self, path: &Path, apply: ApplyRecord<'_>) -> Result<FileKind> {
+    fn read_checkpoint(
+        &mut self,
+        path: &Path,
+        bytes: &[u8],
+        apply: ApplyRecord<'_>,
+    ) -> Result<FileKind> {
         let damaged = || cannot_open(path, "it is damaged");
-        let bytes = fs::read(path).map_err(|error| cannot_open(path, error))?;
-        let kind = read_header(&bytes).map_err(|cause| cannot_open(path, cause))?;
+        let (kind, _) = read_header(bytes).map_err(|cause| cannot_open(path, cause))?;
         if kind == FileKind::Log {
             return Err(damaged());
         }
-        let record = only_record(&bytes).ok_or_else(damaged)?;
+        let record = only_record(bytes).ok_or_else(damaged)?;
         let is_understood = apply(record);
         if !is_understood {
             return Err(damaged());
@@ -73,22 +110,15 @@ impl Replayed {
         Ok(kind)
     }
 
-    fn read_log(&mut self, path: PathBuf, number: u64, apply: ApplyRecord<'_>) -> Result<()> {
-        let bytes = fs::read(&path).map_err(|error| cannot_open(&path, error))?;
-        if self.was_never_started(number, &bytes) {
-            return Ok(());
-        }
-        read_header(&bytes).map_err(|cause| cannot_open(&path, cause))?;
-        let frames = read_frames(&bytes).map_err(|cause| cannot_open(&path, cause))?;
-        if number != self.version {
-            let cause = format!(
-                "the log before it is damaged or missing, as it ends at version {}",
-                self.version
-            );
-            return Err(cannot_open(&path, cause));
-        }
+    fn apply_log(
+        &mut self,
+        path: PathBuf,
+        bytes: &[u8],
+        LogContents { mark, frames }: LogContents<'_>,
+        apply: ApplyRecord<'_>,
+    ) -> Result<()> {
         for record in frames.records {
-            let version = self.version + 1;
+            let version = self.version.saturating_add(1);
             let damaged = || cannot_open(&path, format!("it is damaged at version {version}"));
             if Record::version_of(record) != Some(version) {
                 return Err(damaged());
@@ -99,60 +129,46 @@ impl Replayed {
             }
             self.version = version;
         }
-        self.last_log =
-            Some(LastLog { path, end: frames.end, torn_bytes: bytes.len() - frames.end });
+        let marked_len = mark.map_or(HEADER_BYTES, |mark| mark.synced_len as usize);
+        let unmarked_frames = bytes[marked_len..frames.end].to_vec();
+        let torn_bytes = bytes.len() - frames.end;
+        self.logs.push(FoundLog { path, mark, unmarked_frames, torn_bytes });
         Ok(())
     }
 
-    /// A log that could not be started is left behind with no record, and the one before it goes on.
-    fn was_never_started(&self, number: u64, bytes: &[u8]) -> bool {
-        if bytes.len() > HEADER_BYTES {
+    /// Whether the files so far say that a log follows them. A checkpoint always does.
+    fn expects_log(&self) -> bool {
+        self.logs.last().is_none_or(|log| log.mark.is_some_and(|mark| mark.is_continued))
+    }
+
+    /// A crash or a failure while a log is started leaves it with no record, and perhaps with no header.
+    /// The log before it goes on.
+    fn never_took_over(&self, number: u64, bytes: &[u8]) -> bool {
+        if number >= self.version && self.expects_log() {
             return false;
         }
-        let was_passed_over = number < self.version;
-        let has_torn_header =
-            bytes.len() < HEADER_BYTES && encode_header(FileKind::Log).starts_with(bytes);
-        was_passed_over || has_torn_header
+        if bytes.len() <= EMPTY_LOG_BYTES {
+            // A header from a later version shows that the log before it has lost its end.
+            return number <= self.version || read_header(bytes).is_err();
+        }
+        // Only a mark can vouch that more zeros than that were never records.
+        self.logs.last().is_some_and(|log| log.mark.is_some())
+            && bytes.iter().all(|&byte| byte == 0)
     }
 }
 
 /// A checkpoint is renamed only once it is whole, so it must be one frame with no torn tail.
 fn only_record(file: &[u8]) -> Option<&[u8]> {
-    let frames = read_frames(file).ok()?;
+    let frames = read_frames(file, HEADER_BYTES);
     match frames.records[..] {
         [record] if frames.end == file.len() => Some(record),
         _ => None,
     }
 }
 
-fn check_logs_of_backup(paths: &FolderPaths, logs: &[u64], version: u64) -> Result<()> {
-    if is_unused_since(paths, logs, version) {
-        return Ok(());
-    }
-    Err(cannot_open(
-        &paths.checkpoint(),
-        "it is a backup, and the folder has logs of other data; restore it into an empty folder",
-    ))
-}
-
-/// The log that follows a checkpoint was synced, with its header, before the checkpoint was begun.
-fn check_log_of_checkpoint(paths: &FolderPaths, logs: &[u64], version: u64) -> Result<()> {
-    let path = paths.log(version);
-    if !logs.contains(&version) {
-        return Err(cannot_open(&path, "it is missing"));
-    }
-    if fs::metadata(&path)?.len() < HEADER_BYTES as u64 {
-        return Err(cannot_open(&path, "it is damaged, as it has no header"));
-    }
-    Ok(())
-}
-
-/// Whether the folder has no log, or only an empty one for `version`. That is what a first start
-/// leaves if it crashes before its checkpoint is written.
-fn is_unused_since(paths: &FolderPaths, logs: &[u64], version: u64) -> bool {
-    logs.iter().all(|&log| log == version && is_empty_log(&paths.log(log)))
-}
-
-fn is_empty_log(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|file| file.len() <= HEADER_BYTES as u64)
+/// Whether the folder has no log, or only one for `version` that is too short for a record. That is
+/// what a first start leaves if it crashes before its checkpoint is written.
+fn is_unused_since(disk: &dyn Disk, paths: &FolderPaths, logs: &[u64], version: u64) -> bool {
+    let is_empty = |log| disk.read(&paths.log(log)).is_ok_and(|file| file.len() <= EMPTY_LOG_BYTES);
+    logs.iter().all(|&log| log == version && is_empty(log))
 }

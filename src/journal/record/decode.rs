@@ -152,7 +152,11 @@ impl RecordDecoder<'_> {
 
     fn graph(&mut self) -> Option<GraphChange> {
         let name = self.graph_name()?;
-        let exists = self.input.number()? == u64::from(true);
+        let exists = match self.input.number()? {
+            0 => false,
+            1 => true,
+            _ => return None,
+        };
         let removed = self.facts(AllowedRows::RdfTriples)?;
         let added = self.facts(AllowedRows::RdfTriples)?;
         Some(GraphChange { name, exists, removed, added })

@@ -162,15 +162,21 @@ fn summed(bytes: &[u8]) -> Vec<u8> {
 }
 
 /// A data folder is refused and left as it was, or opens and has a backup that opens the same. The first
-/// byte says whether the others are a log's tail, a record in a log, or that of a backup.
+/// byte says whether the others are a log's tail, a record in a log, or that of a backup. The log has
+/// format 1 if the others are odd in number.
 pub fn log(bytes: &[u8]) -> bool {
     let Some((choice, bytes)) = bytes.split_first() else { return false };
     let header = |kind: u8| summed(&[b"ponens\n", &[kind][..], &1u32.to_le_bytes()].concat());
+    let log_start = if bytes.len() % 2 == 1 {
+        header(b'L')
+    } else {
+        [summed(b"ponens\nL\x02\0\0\0"), summed(&[29, 0, 0, 0, 0, 0, 0, 0, 0])].concat()
+    };
     let frame = [summed(&(bytes.len() as u64).to_le_bytes()), summed(bytes)].concat();
     let folder = tempfile::tempdir().expect("a folder");
     let (name, file) = match choice % 3 {
-        0 => ("log-00000000000000000000", [header(b'L'), bytes.into()].concat()),
-        1 => ("log-00000000000000000000", [header(b'L'), frame].concat()),
+        0 => ("log-00000000000000000000", [log_start, bytes.into()].concat()),
+        1 => ("log-00000000000000000000", [log_start, frame].concat()),
         _ => ("checkpoint", [header(b'B'), frame].concat()),
     };
     if name != "checkpoint" {
