@@ -23,7 +23,8 @@ fn record(writes: &[u32]) -> Vec<u8> {
     let mut bytes = vec![writes.len() as u8];
     bytes.extend(writes.iter().flat_map(|id| id.to_le_bytes()));
     let id = writes.last().copied().unwrap_or(0) as usize;
-    let padding = id % if id.is_multiple_of(3) { 1500 } else { 100 };
+    // Lengths recur, so that a frame left behind by a crash can come to follow a later one.
+    let padding = [0, 40, 600, 600, 600, id % 1500][id % 6];
     [bytes, vec![id as u8; padding]].concat()
 }
 
