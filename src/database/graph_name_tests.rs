@@ -1,6 +1,8 @@
 //! What no request can set up: a graph that an earlier release stored under a name of the default graph.
 
-use crate::database::{Database, Options, WriteOptions};
+use super::handle::Database;
+use super::options::Options;
+use super::write::WriteOptions;
 use crate::formats::Format;
 use crate::store::{Facts, GraphMode};
 use crate::terms::id::GraphId;

@@ -20,6 +20,12 @@ use std::time::Duration;
 /// How often a write that waits for its turn looks at its deadline.
 const PATIENCE: Duration = Duration::from_millis(50);
 
+/// A checkpoint is due when the log is longer than one in so many of the last checkpoint's bytes.
+const SHARE_WHILE_RUNNING: u64 = 2;
+/// At a stop a far shorter log is worth one, since it spares the next start a replay.
+const SHARE_AT_CLOSE: u64 = 64;
+const LEAST_LOG_AT_CLOSE: u64 = 64 << 10;
+
 pub struct Versions {
     pub setup: Arc<Setup>,
     pub published: Published,
@@ -104,9 +110,10 @@ impl Versions {
             .durable
             .as_ref()
             .map(|durable| (durable, after.record(Some(&before)).encode(&after.dictionary)));
-        let has_lost =
+        let has_removed =
             report.asserted.removed > 0 || !Arc::ptr_eq(&before.documents, &after.documents);
-        let compacted = writer.compactor.compact(&after, has_lost, &self.setup);
+        let compacted = writer.compactor.compact(&after, has_removed, &self.setup);
+        // This runs only once the log has taken the record, so that a refusal changes nothing.
         let advance = || {
             after.dictionary.commit();
             let (state, retired) = match compacted {
@@ -129,7 +136,7 @@ impl Versions {
         let (Some(durable), Some(ticket)) = (&self.durable, writer.ticket.clone()) else {
             return Ok(());
         };
-        if durable.needs_checkpoint(self.setup.options.checkpoint_bytes, 2) {
+        if durable.needs_checkpoint(self.setup.options.checkpoint_bytes, SHARE_WHILE_RUNNING) {
             // A checkpoint starts a new log, so no other writer may append until it has begun.
             durable.wait_for(&ticket, &self.published)?;
             durable.checkpoint(writer.head.clone(), self.setup.clone());
@@ -149,7 +156,7 @@ impl Versions {
         {
             return;
         }
-        if durable.needs_checkpoint(1 << 16, 64) {
+        if durable.needs_checkpoint(LEAST_LOG_AT_CLOSE, SHARE_AT_CLOSE) {
             durable.checkpoint(writer.head.clone(), self.setup.clone());
             durable.finish_checkpoint();
         }

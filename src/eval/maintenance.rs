@@ -19,8 +19,8 @@ use crate::terms::id::{self, Id};
 /// Why a closure was not brought up to date. The store of that `Maintenance` is then of no use.
 pub enum Abandoned {
     Failed(Error),
-    /// The change reaches so far that computing the closure from scratch is cheaper.
-    RecomputingIsCheaper,
+    /// The closure is to be computed from scratch: that is cheaper, or no update could make it right.
+    Recompute,
 }
 
 impl From<Error> for Abandoned {

@@ -43,7 +43,7 @@ impl Materialisation {
                 Ok(Self { closure: work.store, engine: engine.clone(), stratification })
             }
             Err(Abandoned::Failed(error)) => Err(error),
-            Err(Abandoned::RecomputingIsCheaper) => {
+            Err(Abandoned::Recompute) => {
                 unreachable!("work from scratch has no allowance to run out of")
             }
         }
@@ -78,7 +78,7 @@ impl Materialisation {
         match attempt {
             Ok(updated) => Ok(updated),
             Err(Abandoned::Failed(error)) => Err(error),
-            Err(Abandoned::RecomputingIsCheaper) => Self::new(engine.clone(), asserted, cx),
+            Err(Abandoned::Recompute) => Self::new(engine.clone(), asserted, cx),
         }
     }
 
@@ -87,7 +87,7 @@ impl Materialisation {
         if self.engine.program.has_users_rules
             && (cx.tautologies.meets(change.added) || cx.tautologies.meets(change.removed))
         {
-            return Err(Abandoned::RecomputingIsCheaper);
+            return Err(Abandoned::Recompute);
         }
         let mut work = Maintenance::new(&self.engine, self.closure.clone(), change.asserted, cx);
         work.has_all_asserted = change.added.is_empty();

@@ -5,15 +5,12 @@
 //! sound since a slot is only a hint: a reader checks it against its own pages, where a term of a
 //! later version is absent. A draft that is dropped uncommitted empties the slots that it filled.
 
-use super::id::{self, Id};
+use super::id::{self, Id, UNKNOWN};
 use super::vocabulary::FIXED;
 use crate::error::{Error, ErrorKind, Result};
 use std::hash::{BuildHasher, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock};
-
-/// What `Dictionary::find_each` gives for a key that the dictionary lacks. No term has this id.
-pub const UNKNOWN: Id = 0;
 
 const PAGE: usize = 128;
 const SHELF: usize = 128;

@@ -3,7 +3,7 @@
 
 pub type Id = u32;
 
-/// No term has this id. It goes by three names, which share the value so that a row of bindings
+/// No term has this id. It goes by four names, which share the value so that a row of bindings
 /// turns into a pattern, and a pattern matches padding, without a test.
 const NO_TERM: Id = 0;
 
@@ -15,6 +15,9 @@ pub const ANY: Id = NO_TERM;
 
 /// In a fact or an atom, a column that is only there because every row has at least two.
 pub const PADDING: Id = NO_TERM;
+
+/// From a lookup in the dictionary, a key that it lacks.
+pub const UNKNOWN: Id = NO_TERM;
 
 /// How many terms a dictionary can hold. The places above are for `made_up`.
 pub const CAPACITY: usize = (1 << 29) - (1 << 24);

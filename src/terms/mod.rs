@@ -9,6 +9,6 @@ mod prefixes;
 pub mod vocabulary;
 
 pub use collections::{Map, Set, SharedMap};
-pub use dictionary::{Dictionary, UNKNOWN, hash};
+pub use dictionary::{Dictionary, hash};
 pub use overlay::Terms;
 pub use prefixes::Prefixes;

@@ -14,9 +14,9 @@ use crate::terms::vocabulary::RDFS;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Meaning {
     Value(String),
-    /// A float beyond its type's range. XML Schema 1.1, which RDF follows, rounds it to this value;
-    /// under version 1.0, which the OWL tests follow, it is no member of its datatype.
-    Rounded(String),
+    /// A float beyond its type's range, or an `xsd:anyURI` with a malformed scheme. XML Schema 1.1, which RDF
+    /// follows, gives it this value; under version 1.0, which the OWL tests follow, it is no member of its datatype.
+    Disputed(String),
     IllTyped,
     /// Not a literal, or one whose value Ponens does not know.
     Unknown,
@@ -44,6 +44,9 @@ impl Meaning {
             Value::Number(number) => return Self::of_float(&number, term),
             Value::Moment(moment) => moment.key(),
             Value::Duration(duration) => duration.cast(DurationType::General).key(),
+            Value::Opaque(text, Datatype::AnyUri) if has_malformed_scheme(text) => {
+                return Self::Disputed(term.key());
+            }
             Value::Opaque(text, datatype) => {
                 Parts::Typed(&canonical_opaque(text, datatype), term.datatype().unwrap_or_default())
                     .key()
@@ -67,12 +70,12 @@ impl Meaning {
         let size = number.to_f64().abs();
         let is_out_of_range = mantissa.is_some_and(|mantissa| !mantissa.is_zero())
             && (size == 0.0 || size.is_infinite());
-        if is_out_of_range { Self::Rounded(key) } else { Self::Value(key) }
+        if is_out_of_range { Self::Disputed(key) } else { Self::Value(key) }
     }
 
     pub fn value(self) -> Option<String> {
         match self {
-            Self::Value(key) | Self::Rounded(key) => Some(key),
+            Self::Value(key) | Self::Disputed(key) => Some(key),
             Self::IllTyped | Self::Unknown => None,
         }
     }
@@ -88,7 +91,7 @@ impl Meaning {
             Self::Value(key) => {
                 Some(datatype.is_none_or(|datatype| is_member(Value::of(Parts::of(key)), datatype)))
             }
-            Self::Rounded(_) => Some(is_any_literal),
+            Self::Disputed(_) => Some(is_any_literal),
             Self::IllTyped => Some(false),
             Self::Unknown => None,
         }
@@ -169,4 +172,11 @@ mod tests {
         assert_eq!(meaning("anything", "gYear"), Meaning::IllTyped);
         assert_eq!(meaning("anything", "QName"), Meaning::Unknown);
     }
+}
+
+fn has_malformed_scheme(uri: &str) -> bool {
+    let Some((scheme, _)) = uri.split_once(':') else { return false };
+    let is_scheme = scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+        && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
+    !is_scheme && !scheme.contains(['/', '?', '#'])
 }

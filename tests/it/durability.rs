@@ -105,8 +105,7 @@ fn the_folder_of_format_1_opens() {
     let folder = copy_of_fixture("format-1");
     let (server, fresh) = (on(&folder, &[]), Server::start(&[]));
     fill(&fresh);
-    // The first start of another release is a version of its own, which changes no triple.
-    fresh.insert("PREFIX unused: <urn:unused:>");
+
     assert_eq!(contents(&server), contents(&fresh));
     assert_eq!(server.triples(&[("o", "zoo:Animal")]).len(), 3);
 }

@@ -105,7 +105,7 @@ impl Crate {
         for entry in std::fs::read_dir(folder).expect("a folder") {
             let file = entry.expect("an entry").path();
             let name = file.file_stem().expect("a name").to_string_lossy().into_owned();
-            let path = [prefix, &[name.clone()]].concat();
+            let path = [prefix, std::slice::from_ref(&name)].concat();
             if file.is_dir() {
                 self.add_folder(&file, &path);
             } else if file.extension().is_some_and(|extension| extension == "rs") {

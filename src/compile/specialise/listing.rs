@@ -67,7 +67,7 @@ impl<'a> Listing<'a> {
     }
 
     /// Writes each clause as it is, a family as one rule.
-    pub fn as_written(mut self, program: &Program) -> io::Result<()> {
+    pub fn write_clauses(mut self, program: &Program) -> io::Result<()> {
         self.preamble(program)?;
         for clauses in program.clauses.chunk_by(|a, b| a.origin.name == b.origin.name) {
             writeln!(self.out, "\n# {}", clauses[0].origin.name)?;

@@ -28,12 +28,14 @@ pub fn open_folder(
     let mut state = restorer.finish()?;
 
     let stamp = stamp(&setup.options);
-    let has_stamp = folder.has_stamp(&stamp);
+    let last_stamp = folder.stamp();
+    let has_stamp = last_stamp.as_deref() == Some(stamp.as_bytes());
     let derives_the_same = if found.needs_checkpoint() {
         // A backup has no stamp beside it, but it has no later writes either.
         saved_fingerprint.is_some_and(|saved| is_of_program(saved, state.program(), &setup))
     } else {
-        has_stamp
+        // A folder of release 0.1 has no stamp, and keeps its version as it did under that release.
+        has_stamp || last_stamp.is_none()
     };
     let checkpoint_bytes = found.checkpoint_bytes;
     let in_folder = |error: Error| error.within(path.display());

@@ -8,6 +8,7 @@ use crate::sparql::Graph;
 use crate::syntax::{Arg, Atom};
 use crate::terms::id::GraphId;
 use std::io::Write;
+use std::ops::ControlFlow;
 
 impl<'a> Reader<'a> {
     /// Writes one graph, or with `None` the whole dataset. Inferences go with the default graph.
@@ -28,7 +29,7 @@ impl<'a> Reader<'a> {
             let every_triple = Atom::triple(Arg::Var(0), Arg::Var(1), Arg::Var(2));
             self.matches_in(graph, every_triple)?.each(&mut |triple| {
                 writer.write(triple, name)?;
-                Ok(true)
+                Ok(ControlFlow::Continue(()))
             })?;
         }
         Ok(())

@@ -1,15 +1,15 @@
 //! Reads of one version: triple patterns, queries, exports, proofs and the program.
 
-mod answers;
 mod explanations;
 mod export;
+mod library_query;
 mod pattern;
 mod program;
 mod reader;
 mod snapshot;
 mod triples;
 
-pub use answers::Answers;
+pub use library_query::Answers;
 pub use pattern::Pattern;
 pub use reader::Reader;
 pub use snapshot::{ReadOptions, Snapshot, needs_closure};

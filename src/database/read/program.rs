@@ -40,6 +40,6 @@ impl Snapshot {
         let terms = &self.terms();
         let cache = self.cache(&self.setup.budget(options.timeout, &options.cancel));
         let program = cache.basis.rewriting(&pattern.atom(terms).fact(&[UNBOUND; 3]), terms);
-        Ok(Listing { terms, prefixes: &self.state.prefixes, out }.as_written(&program)?)
+        Ok(Listing { terms, prefixes: &self.state.prefixes, out }.write_clauses(&program)?)
     }
 }

@@ -12,9 +12,10 @@ use crate::syntax::{Atom, Body};
 use crate::terms::id::{GraphId, UNBOUND};
 use crate::terms::key;
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 
-/// Takes the keys of a triple, and returns whether it wants more.
-pub type TripleSink<'a> = &'a mut dyn FnMut([&str; 3]) -> Result<bool>;
+/// Takes the keys of a triple, and breaks when it wants no more.
+pub type TripleSink<'a> = &'a mut dyn FnMut([&str; 3]) -> Result<ControlFlow<()>>;
 
 impl Snapshot {
     /// The triples that match a pattern, with their terms in N-Triples syntax. Each place is `None`
@@ -31,7 +32,7 @@ impl Snapshot {
         self.read(&self.options(), |reader| {
             reader.matches(&pattern, None)?.each(&mut |keys| {
                 triples.push(keys.map(key::ntriples));
-                Ok(true)
+                Ok(ControlFlow::Continue(()))
             })
         })?;
         Ok(triples)
@@ -65,9 +66,9 @@ impl Matches<'_> {
         let flow = graph.shown(&self.store, &self.atom.fact(&[UNBOUND; 3]), |[s, p, o]| {
             // A variable may stand in several places.
             if self.atom.unify(p, &[s, o], &mut [UNBOUND; 3]) {
-                let wants_more =
+                let control =
                     sink([s, p, o].map(|id| terms.key(id))).map_err(|error| budget.fail(error))?;
-                if !wants_more {
+                if control.is_break() {
                     return Err(Stop::Enough);
                 }
             }

@@ -1,10 +1,11 @@
 //! Warns of the parts of a write that have no effect.
 
-use super::transaction::Transaction;
-use crate::compile::WarningKind;
+use crate::compile::{WarningKind, Warnings};
+use crate::database::state::{Setup, State};
 use crate::eval::Selection;
 use crate::formats::{Document, UnknownTriples};
 use crate::store::{Fact, Facts, Store};
+use crate::terms::Terms;
 use crate::terms::id::{Id, first, second};
 
 const SKIPPED: WarningKind = WarningKind {
@@ -34,54 +35,59 @@ const NOT_LOADED: WarningKind = WarningKind {
     message: "LOAD fetches nothing, as the server opens no outside connection; POST the files to /data",
 };
 
-impl Transaction<'_> {
-    pub fn warn_not_loaded(&mut self, source: impl ToString) {
-        self.warnings.note(NOT_LOADED, || source.to_string());
-    }
+pub fn warn_not_loaded(warnings: &mut Warnings, source: &str) {
+    warnings.note(NOT_LOADED, || source.into());
+}
 
-    pub fn warn_skipped(&mut self, document: &Document) {
-        if let Some(cause) = &document.emptiness {
-            self.warnings.note(EMPTY, || cause.to_string());
-        }
-        if document.skipped.count > 0 {
-            let warning = self.warnings.entry(SKIPPED);
-            warning.count += document.skipped.count;
-            warning.examples.extend(document.skipped.causes.iter().map(ToString::to_string));
+pub fn warn_skipped(warnings: &mut Warnings, document: &Document) {
+    if let Some(cause) = &document.emptiness {
+        warnings.note(EMPTY, || cause.to_string());
+    }
+    if document.skipped.count > 0 {
+        let warning = warnings.entry(SKIPPED);
+        warning.count += document.skipped.count;
+        warning.examples.extend(document.skipped.causes.iter().map(ToString::to_string));
+    }
+}
+
+/// For triples to retract that have a term which the store has never seen.
+pub fn warn_unknown(warnings: &mut Warnings, unknown: UnknownTriples) {
+    if unknown.with_new_blank_node > 0 {
+        warnings.entry(ABSENT).message = format!("{}; {NEW_BLANK_NODES}", ABSENT.message);
+    }
+    if unknown.count > 0 {
+        warnings.note_many(ABSENT, unknown.count, unknown.into_examples());
+    }
+}
+
+/// For those of the triples to retract that are not `gone`, as their graph did not have them.
+pub fn warn_not_retracted(
+    warnings: &mut Warnings,
+    triples: Facts,
+    gone: &Store,
+    state: &State,
+    setup: &Setup,
+    terms: &Terms,
+) {
+    for (predicate, mut rows) in triples.into_relations() {
+        rows.sort();
+        gone.keep_absent(predicate, &mut rows);
+        for row in rows.pairs {
+            let triple = [first(row), predicate, second(row)];
+            warnings.note_triple(why_not_retracted(triple, state, setup), triple, terms);
         }
     }
+}
 
-    /// For triples to retract that have a term which the store has never seen.
-    pub fn warn_unknown(&mut self, unknown: UnknownTriples) {
-        if unknown.with_new_blank_node > 0 {
-            self.warnings.entry(ABSENT).message = format!("{}; {NEW_BLANK_NODES}", ABSENT.message);
-        }
-        if unknown.count > 0 {
-            self.warnings.note_many(ABSENT, unknown.count, unknown.into_examples());
-        }
-    }
-
-    /// For those of the triples to retract that are not `gone`, as their graph did not have them.
-    pub fn warn_not_retracted(&mut self, triples: Facts, gone: &Store) {
-        for (predicate, mut rows) in triples.into_relations() {
-            rows.sort();
-            gone.keep_absent(predicate, &mut rows);
-            for row in rows.pairs {
-                let triple = [first(row), predicate, second(row)];
-                self.warnings.note_triple(self.why_not_retracted(triple), triple, &self.terms);
-            }
-        }
-    }
-
-    fn why_not_retracted(&self, triple: [Id; 3]) -> WarningKind {
-        let fact = Fact::triple(triple);
-        if self.state.dataset.base().contains(&fact) {
-            OTHER_GRAPH
-        } else if self.state.inference.store().contains(&fact)
-            && self.state.view(self.setup, Selection::All).shows(triple)
-        {
-            ONLY_INFERRED
-        } else {
-            ABSENT
-        }
+fn why_not_retracted(triple: [Id; 3], state: &State, setup: &Setup) -> WarningKind {
+    let fact = Fact::triple(triple);
+    if state.dataset.base().contains(&fact) {
+        OTHER_GRAPH
+    } else if state.inference.store().contains(&fact)
+        && state.view(setup, Selection::All).shows(triple)
+    {
+        ONLY_INFERRED
+    } else {
+        ABSENT
     }
 }

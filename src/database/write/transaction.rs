@@ -1,5 +1,6 @@
 //! A write in progress. It works on its own copy of the state, so dropping it undoes everything.
 
+use super::ignored::{warn_not_retracted, warn_skipped, warn_unknown};
 use super::report::{Counts, Report};
 use crate::budget::{Budget, Cancel};
 use crate::compile::{WarningKind, Warnings, note_undefined_helpers};
@@ -68,7 +69,7 @@ impl<'a> Transaction<'a> {
     pub fn insert(&mut self, documents: Vec<Document>, graph: Option<GraphId>) -> Result<()> {
         let mut graphs = TriplesByGraph::default();
         for mut document in documents {
-            self.warn_skipped(&document);
+            warn_skipped(&mut self.warnings, &document);
             for (name, iri) in std::mem::take(&mut document.prefixes) {
                 if self.state.prefixes.would_learn(&name, &iri) {
                     Arc::make_mut(&mut self.state.prefixes).declare(&name, &iri);
@@ -88,13 +89,13 @@ impl<'a> Transaction<'a> {
     }
 
     pub fn delete(&mut self, document: Document, graph: Option<GraphId>) -> Result<()> {
-        self.warn_skipped(&document);
+        warn_skipped(&mut self.warnings, &document);
         // Quads whose graph has a name that is not in the dictionary are not looked for.
         for name in DEFAULT_GRAPH_NAMES {
             self.terms.intern(name);
         }
         let (graphs, unknown) = document.look_up(self.terms.dictionary_mut(), &self.setup.threads);
-        self.warn_unknown(unknown);
+        warn_unknown(&mut self.warnings, unknown);
         for (name, triples) in retarget(self.resolve_names(graphs), graph)? {
             self.retract(name, triples);
         }
@@ -151,7 +152,14 @@ impl<'a> Transaction<'a> {
     pub fn retract(&mut self, graph: GraphId, triples: Facts) {
         let gone = self.state.dataset.remove(graph, triples.clone(), &self.setup.threads);
         if gone.len() < triples.len() {
-            self.warn_not_retracted(triples, &gone);
+            warn_not_retracted(
+                &mut self.warnings,
+                triples,
+                &gone,
+                &self.state,
+                self.setup,
+                &self.terms,
+            );
         }
     }
 

@@ -1,6 +1,7 @@
 //! SPARQL Update. The operations of one request share a transaction, and each that reads sees the
 //! inferences of those before it.
 
+use super::ignored::{warn_not_loaded, warn_unknown};
 use super::transaction::Transaction;
 use crate::database::read::Reader;
 use crate::error::{Error, ErrorKind, Result};
@@ -124,7 +125,9 @@ impl Transaction<'_> {
                 }
                 self.apply(quads, &scratch)?;
             }
-            Operation::Load { silent: true, source, .. } => self.warn_not_loaded(source),
+            Operation::Load { silent: true, source, .. } => {
+                warn_not_loaded(&mut self.warnings, &source.to_string())
+            }
             Operation::Load { source, .. } => {
                 return Err(Error::input(format!(
                     "LOAD {source} is refused: the server opens no outside connection; POST the file to /data"
@@ -170,7 +173,7 @@ impl Transaction<'_> {
             }
             may_be_stored
         });
-        self.warn_unknown(unknown);
+        warn_unknown(&mut self.warnings, unknown);
 
         let dictionary = self.terms.dictionary_mut();
         // For each term that only `scratch` has, its id in the dictionary.

@@ -1,6 +1,6 @@
 //! The goals of one run, the rules that wait for their answers, and the work that is left.
 
-use super::answers::{AnswerTable, FiledAnswer, NIL};
+use super::answers::{AnswerTable, END_OF_LIST, FiledAnswer, NOT_CALLED};
 use crate::demand::rules::GoalMode;
 use crate::store::Fact;
 use crate::terms::id::Id;
@@ -99,12 +99,12 @@ impl Agenda {
     /// Schedules the consumers of a table that has a new answer, and notes the goals that it proves.
     #[inline]
     pub fn announce(&mut self, FiledAnswer { fact, table, is_only_answer }: FiledAnswer) {
-        if table.last_consumer != NIL {
+        if table.last_consumer != END_OF_LIST {
             self.stack.push(TablingTask::Feed { fact, consumer: table.last_consumer });
         }
         if is_only_answer {
             for goal in table.goals.0 {
-                if goal != NIL {
+                if goal != NOT_CALLED {
                     self.mark_proved(goal as usize);
                 }
             }

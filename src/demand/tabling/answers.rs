@@ -10,9 +10,11 @@ use crate::terms::Map;
 use crate::terms::id::{self, ANY, Id};
 use smallvec::SmallVec;
 
-/// The end of a linked list, or the number of a goal that has not been called. It lies beyond every
-/// vector, so `get` ends a walk along a list.
-pub const NIL: u32 = u32::MAX;
+/// In place of the number of the next answer, consumer or dependency.
+pub const END_OF_LIST: u32 = u32::MAX;
+
+/// In place of the number of a goal.
+pub const NOT_CALLED: u32 = u32::MAX;
 
 /// Whether the relation is bound, and then whether each column is.
 type PatternMask = SmallVec<[bool; 16]>;
@@ -27,7 +29,11 @@ pub struct AnswerTable {
 }
 
 impl AnswerTable {
-    const EMPTY: Self = Self { goals: ByMode([NIL; 3]), last_answer: NIL, last_consumer: NIL };
+    const EMPTY: Self = Self {
+        goals: ByMode([NOT_CALLED; 3]),
+        last_answer: END_OF_LIST,
+        last_consumer: END_OF_LIST,
+    };
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +88,7 @@ impl AnswerIndex {
     /// Whether the fact has been added. It also puts the mask of ground patterns in use, without
     /// which a later call could not tell.
     pub fn has(&mut self, fact: &Fact) -> bool {
-        self.table(fact).last_answer != NIL
+        self.table(fact).last_answer != END_OF_LIST
     }
 
     /// Adds a fact that `has` has just denied, and tells `notify` of each table that gets it.

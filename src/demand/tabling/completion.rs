@@ -4,7 +4,7 @@
 //! The cost is that of sorting the calls.
 
 use super::agenda::{Agenda, GoalCall, TablingTask};
-use super::answers::NIL;
+use super::answers::END_OF_LIST;
 use crate::compile::components;
 use crate::demand::rules::ByMode;
 use crate::store::Facts;
@@ -31,7 +31,7 @@ fn goals_with_work_left(agenda: &Agenda) -> Vec<bool> {
         match *task {
             TablingTask::Start(goal) => has_work[goal as usize] = true,
             TablingTask::Feed { consumer: mut next, .. } => {
-                while next != NIL && !is_visited[next as usize] {
+                while next != END_OF_LIST && !is_visited[next as usize] {
                     is_visited[next as usize] = true;
                     let consumer = &agenda.consumers[next as usize];
                     has_work[consumer.continuation.goal as usize] = true;

@@ -1,7 +1,7 @@
 //! One run of tabling: resolves goals with rules until the goals that it was given are answered.
 
 use super::agenda::{Agenda, Consumer, Continuation, GoalCall, TablingTask};
-use super::answers::{AnswerIndex, NIL};
+use super::answers::{AnswerIndex, END_OF_LIST, NOT_CALLED};
 use super::completed::{CompletedTables, RelationRead};
 use super::completion::completed_goals;
 use super::progress::{
@@ -95,7 +95,7 @@ impl<'a> TablingRun<'a> {
     /// The number of the goal with this pattern and mode, which is put on the agenda if it is new.
     fn call(&mut self, pattern: &Fact, mode: GoalMode) -> u32 {
         let table = self.answers.table(pattern);
-        if table.goals[mode] == NIL {
+        if table.goals[mode] == NOT_CALLED {
             table.goals[mode] = self.agenda.add_goal(pattern.clone(), mode);
         }
         table.goals[mode]
@@ -126,7 +126,7 @@ impl<'a> TablingRun<'a> {
         for wider in generalisations(pattern) {
             let Some(table) = self.answers.get(&wider) else { continue };
             for other in [table.goals[GoalMode::Full], table.goals[mode]] {
-                if other != NIL && other != goal {
+                if other != NOT_CALLED && other != goal {
                     return Some(other);
                 }
             }
@@ -238,7 +238,7 @@ impl<'a> TablingRun<'a> {
         self.reads.insert(RelationRead { reader: own.pattern.relation, read: pattern.relation });
 
         let continuation = Continuation { goal, rule: number, atom: atom as u32 };
-        let mut last_answer = NIL;
+        let mut last_answer = END_OF_LIST;
         if !selector.is_stored(atom, &pattern) {
             // A blocking operator is asked by its keys alone.
             if let Some(operator) = self.catalog.blocking.get(&pattern.relation) {

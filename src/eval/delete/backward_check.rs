@@ -78,7 +78,7 @@ impl BackwardChecks {
     /// Those of the candidates that find no proof. They are distinct, in the store and not asserted.
     pub fn unproved(&mut self, work: &Maintenance<'_>, candidates: Facts) -> Incremental<Facts> {
         if candidates.len() > self.candidates_left {
-            return Err(Abandoned::RecomputingIsCheaper);
+            return Err(Abandoned::Recompute);
         }
         self.candidates_left -= candidates.len();
         let mut to_check = Facts::default();

@@ -77,7 +77,7 @@ impl<'a> Checker<'a> {
         self.rows_paid = self.meter.spent();
         match self.rows_left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(owed)) {
             Ok(_) => Ok(()),
-            Err(_) => Err(Abandoned::RecomputingIsCheaper),
+            Err(_) => Err(Abandoned::Recompute),
         }
     }
 
@@ -170,6 +170,7 @@ impl<'a> Checker<'a> {
     ) -> Verdict {
         let work = self.work;
         if self.meter.spend(ROWS_PER_ATTEMPT).is_err() {
+            // No derivation was seen. The caller knows that the search was cut short, and concludes nothing.
             return Verdict::Underivable;
         }
         if let Some(pattern) = producer.only_premise(row) {

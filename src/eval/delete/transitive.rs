@@ -18,7 +18,7 @@ impl Maintenance<'_> {
         let closure = TransitiveClosure { closed, order: Order::Subject, only_new: false, most };
         let Ok(mut pairs) = closure.through(edges, &Meter::new(self.cx.budget)) else {
             self.cx.budget.outcome()?;
-            return Err(Abandoned::RecomputingIsCheaper);
+            return Err(Abandoned::Recompute);
         };
         pairs.retain(|pair| edges.binary_search(pair).is_err());
         Ok(pairs)

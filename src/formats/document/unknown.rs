@@ -1,8 +1,8 @@
 //! The triples of a deletion that cannot be in the store, as it has never seen one of their terms.
 
 use super::part::{DocumentPart, FIRST_LOCAL_ID, LOCAL_DEFAULT_GRAPH};
-use crate::terms::id::{Id, first, second};
-use crate::terms::{UNKNOWN, key};
+use crate::terms::id::{Id, UNKNOWN, first, second};
+use crate::terms::key;
 
 const MOST_EXAMPLES: usize = 10;
 

@@ -4,8 +4,8 @@ use super::part::{DocumentPart, FIRST_LOCAL_ID, LOCAL_DEFAULT_GRAPH, LocalId};
 use super::skipped::Skipped;
 use super::unknown::UnknownTriples;
 use crate::error::{Error, Result};
-use crate::terms::id::{GraphId, Id, first, pair, second};
-use crate::terms::{Dictionary, Map, UNKNOWN};
+use crate::terms::id::{GraphId, Id, UNKNOWN, first, pair, second};
+use crate::terms::{Dictionary, Map};
 use crate::threads::{BIG, Threads};
 
 /// By graph name, runs of packed subjects and objects, each with its predicate.

@@ -10,6 +10,7 @@ use crate::http::work::Scheduler;
 use crate::terms::Prefixes;
 use axum::response::Response;
 use std::io::Write;
+use std::ops::ControlFlow;
 
 #[derive(Clone, Copy)]
 enum TriplesFormat {
@@ -69,8 +70,7 @@ impl MatchPage<'_> {
                 write(triple)?;
             }
             position += 1;
-            let wants_more = position < page.end;
-            Ok(wants_more)
+            Ok(if position < page.end { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         })
     }
 

@@ -5,6 +5,7 @@ use super::frame::{WholeFrames, read_frames};
 use super::header::{FIRST_FORMAT, FileKind, HEADER_BYTES, read_header};
 use super::mark::{EMPTY_LOG_BYTES, Mark};
 use super::unmarked::is_torn_tail;
+use crate::error::Result;
 
 pub struct LogContents<'a> {
     /// A log of format 1 has none.

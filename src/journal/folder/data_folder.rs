@@ -59,9 +59,12 @@ impl DataFolder {
         Ok(log)
     }
 
-    /// Whether the last call of `write_stamp` on this folder had this text, and finished.
-    pub fn has_stamp(&self, stamp: &str) -> bool {
-        self.disk.read(&self.paths.stamp()).is_ok_and(|bytes| bytes == stamp.as_bytes())
+    /// What the last start derived its inferences with, or `None` if its release kept no such record.
+    pub fn stamp(&self) -> Option<Vec<u8>> {
+        match self.disk.read(&self.paths.stamp()) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            outcome => Some(outcome.unwrap_or_default()),
+        }
     }
 
     /// A crash may leave a part of it, which is then no stamp of anything.

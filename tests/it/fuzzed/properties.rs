@@ -41,13 +41,30 @@ pub fn rules(text: &str) -> bool {
             check_strategies(text, &all(database.snapshot(), text));
             database.delete_rules("fuzzed").expect("the document is there");
         }
+        Err(error)
+            if error.kind() == ErrorKind::Interrupted
+                || error.to_string().contains("--max-facts") =>
+        {
+            check_may_run_away(text, error);
+        }
         Err(error) => {
-            let causes = [ErrorKind::BadInput, ErrorKind::BadRules, ErrorKind::Interrupted];
+            let causes = [ErrorKind::BadInput, ErrorKind::BadRules, ErrorKind::TooLarge];
             assert!(causes.contains(&error.kind()), "{error}: {text}");
         }
     }
     assert_eq!(all(database.snapshot(), text), before, "{text}");
     outcome.is_ok()
+}
+
+/// Only rules that invent terms can derive without end. Others must end, given room for every fact over their terms.
+fn check_may_run_away(rules: &str, error: &ponens::Error) {
+    let uppercase = rules.to_uppercase();
+    if uppercase.contains("BIND") || uppercase.contains("SKOLEM") {
+        return;
+    }
+    let roomy = options().max_facts(1_000_000).timeout(Duration::from_secs(300));
+    let database = loaded(DATA, Format::Turtle, roomy).expect("valid Turtle");
+    assert!(database.put_rules("fuzzed", rules).is_ok(), "{error}: {rules}");
 }
 
 /// The strategies derive helper facts too, so they get far wider limits than the closure kept to. Then

@@ -123,11 +123,16 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     range
 }
 
-/// A property test may skip the states that are too large for its oracle, but only one in ten.
+/// A property test may skip the states that are too large for its oracle, but only one in ten. A run of
+/// chosen seeds may be too short for that to mean anything.
 #[track_caller]
 pub fn assert_few_skipped(skipped: usize, states: usize) {
     println!("skipped {skipped} of {states} states");
-    assert!(skipped * 10 <= states, "too many states were too large for the oracle");
+    let is_short_replay = std::env::var_os("SEEDS").is_some() && states < 100;
+    assert!(
+        is_short_replay || skipped * 10 <= states,
+        "too many states were too large for the oracle"
+    );
 }
 
 /// Waits for something that another process does. The limit is far above any honest delay.

@@ -4,9 +4,8 @@ use crate::cluster::network::WorkerReply;
 use crate::cluster::plan::{Tuple, fact_of, tuple_of};
 use crate::eval::{Delta, Model, Tautologies};
 use crate::store::Store;
-use crate::terms::Map;
+use crate::terms::SharedMap;
 use crate::threads::Threads;
-use parking_lot::RwLock;
 use std::sync::Arc;
 
 #[derive(Clone, Default)]
@@ -18,15 +17,14 @@ pub struct ShardSnapshot {
 
 #[derive(Default)]
 pub struct ShardSnapshots {
-    by_number: RwLock<Map<u64, ShardSnapshot>>,
+    by_number: SharedMap<u64, ShardSnapshot>,
 }
 
 impl ShardSnapshots {
     /// Adds a snapshot, and drops all others that are not in `keep`.
     pub fn publish(&self, number: u64, snapshot: ShardSnapshot, keep: &[u64]) {
-        let mut snapshots = self.by_number.write();
-        snapshots.retain(|other, _| keep.contains(other));
-        snapshots.insert(number, snapshot);
+        self.by_number.insert(number, snapshot);
+        self.by_number.retain(|other, _| *other == number || keep.contains(other));
     }
 
     pub fn fetch(&self, number: u64, goals: &[Tuple]) -> WorkerReply {
@@ -54,7 +52,7 @@ impl ShardSnapshots {
     }
 
     fn get(&self, number: u64) -> Option<ShardSnapshot> {
-        self.by_number.read().get(&number).cloned()
+        self.by_number.get(&number).map(|snapshot| snapshot.clone())
     }
 }
 

@@ -1,5 +1,6 @@
 //! Gives a place to the errors for which the library reports none.
 
+use crate::error::Result;
 use crate::formats::read::position::TextPosition;
 use oxrdfio::{RdfParseError, RdfParser};
 use std::io::{self, Read};
