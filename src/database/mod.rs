@@ -8,6 +8,7 @@ mod fault_tests;
 #[cfg(test)]
 mod graph_name_tests;
 mod handle;
+mod machine;
 mod options;
 mod persist;
 mod publish;

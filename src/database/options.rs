@@ -1,5 +1,6 @@
 //! How a database reasons, and its limits.
 
+use super::machine::machine_memory;
 use crate::demand::Shards;
 use crate::error::{Error, Result};
 use crate::store::GraphMode;
@@ -111,22 +112,4 @@ impl Options {
     pub fn max_facts(self, max_facts: usize) -> Self {
         Self { max_facts, ..self }
     }
-}
-
-/// The bytes of memory of the machine, or of the container if that is less. Known on Linux only.
-pub fn machine_memory() -> Option<usize> {
-    let read = |path| std::fs::read_to_string(path).ok();
-    let total = read("/proc/meminfo")?
-        .split_whitespace()
-        .nth(1)?
-        .parse::<usize>()
-        .ok()?
-        .saturating_mul(1024);
-    let limits = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
-    Some(
-        limits
-            .into_iter()
-            .filter_map(|path| read(path)?.trim().parse().ok())
-            .fold(total, usize::min),
-    )
 }
