@@ -24,7 +24,7 @@ pub struct WorkerArguments {
     /// The address where the server reaches this worker
     #[arg(long, env = "PONENS_LISTEN", value_name = "ADDR")]
     listen: String,
-    /// The secret that the server must know; needed beyond loopback
+    /// The secret that the server and the other workers must know; needed beyond loopback
     #[arg(long, alias = "token", env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     cluster_token: Option<Token>,
     #[command(flatten)]
@@ -36,6 +36,8 @@ pub fn run_worker(arguments: WorkerArguments) -> Result<()> {
     use crate::cluster::{self, Secret};
 
     let WorkerArguments { index, peers, listen, cluster_token, logs } = arguments;
+    // A worker keeps nothing, so it may stop at once.
+    super::signals::exit_on_signal(super::signals::StopMeans::Success)?;
     logs.start();
     // A worker has no pool of threads to release memory on.
     super::memory::keep_releasing(|_| {});
@@ -43,10 +45,8 @@ pub fn run_worker(arguments: WorkerArguments) -> Result<()> {
     if cluster_token.is_none() && !listener.local_addr()?.ip().to_canonical().is_loopback() {
         return Err(Error::input("a worker that listens beyond loopback needs --cluster-token"));
     }
-    // A worker keeps nothing, so it may stop at once. The first process of a container ignores
-    // signals unless it handles them itself.
-    crate::http::exit_on_signal()?;
-    cluster::serve(listener, index, peers, Secret(cluster_token.map(|token| token.0)))
+    let secret = cluster_token.map_or(Secret::None, |token| Secret::Shared(token.0));
+    cluster::serve(listener, index, peers, secret)
 }
 
 /// With no addresses, the workers are threads of this process.
@@ -54,15 +54,21 @@ pub fn run_worker(arguments: WorkerArguments) -> Result<()> {
 pub fn connect_to_workers(
     addresses: &[String],
     threads: usize,
-    token: Option<&Token>,
+    cluster_token: Option<&Token>,
+    server_token: Option<&Token>,
 ) -> Result<Arc<dyn Shards>> {
     use crate::cluster::{self, Secret, Workers};
     use crate::threads::Threads;
 
+    let secret = match (cluster_token, server_token) {
+        (Some(token), _) => Secret::Shared(token.0),
+        (None, Some(token)) => Secret::Offered(token.0),
+        (None, None) => Secret::None,
+    };
     let workers = if addresses.is_empty() {
         Workers::Threads(Threads::new(threads).count())
     } else {
-        Workers::Processes(addresses.to_vec(), Secret(token.map(|token| token.0)))
+        Workers::Processes(addresses.to_vec(), secret)
     };
     cluster::connect(workers)
 }
@@ -73,7 +79,12 @@ pub fn run_worker(_: WorkerArguments) -> Result<()> {
 }
 
 #[cfg(not(feature = "cluster"))]
-pub fn connect_to_workers(_: &[String], _: usize, _: Option<&Token>) -> Result<Arc<dyn Shards>> {
+pub fn connect_to_workers(
+    _: &[String],
+    _: usize,
+    _: Option<&Token>,
+    _: Option<&Token>,
+) -> Result<Arc<dyn Shards>> {
     Err(not_in_this_build())
 }
 

@@ -5,6 +5,7 @@ use super::file_size::outlive_file_size_limit;
 use super::lubm::{LubmCommand, run_lubm};
 use super::reason::{ReasonArguments, run_reason};
 use super::serve;
+use super::signals::stay_stoppable;
 use super::terminal::printable;
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -35,8 +36,8 @@ pub fn run() -> ExitCode {
     outlive_file_size_limit();
     let outcome = match CommandLine::parse().command {
         MainCommand::Serve(arguments) => serve::run(*arguments),
-        MainCommand::Reason(arguments) => run_reason(arguments),
-        MainCommand::Lubm(command) => run_lubm(command),
+        MainCommand::Reason(arguments) => stay_stoppable().and_then(|()| run_reason(arguments)),
+        MainCommand::Lubm(command) => stay_stoppable().and_then(|()| run_lubm(command)),
         MainCommand::Worker(arguments) => run_worker(arguments),
     };
     match outcome {

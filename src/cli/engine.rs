@@ -20,7 +20,7 @@ pub struct EngineFlags {
     /// The --listen addresses of the differential engine's workers [default: threads of this process]
     #[arg(long, env = "PONENS_WORKERS", value_delimiter = ',', value_name = "ADDR,…", value_parser = super::values::host_and_port)]
     workers: Vec<String>,
-    /// The secret that the workers ask for [default: the server's --token]
+    /// The secret that the server and its workers prove to each other [default: the server proves its --token, and asks for no proof]
     #[arg(long, env = "PONENS_CLUSTER_TOKEN", hide_env_values = true, value_name = "SECRET", value_parser = super::values::token)]
     cluster_token: Option<Token>,
 }
@@ -32,8 +32,8 @@ impl EngineFlags {
             EngineName::Native if self.workers.is_empty() => Ok(None),
             EngineName::Native => Err(Error::input("--workers needs --engine differential")),
             EngineName::Differential => {
-                let token = self.cluster_token.as_ref().or(token);
-                Ok(Some(connect_to_workers(&self.workers, threads, token)?))
+                let cluster_token = self.cluster_token.as_ref();
+                Ok(Some(connect_to_workers(&self.workers, threads, cluster_token, token)?))
             }
         }
     }

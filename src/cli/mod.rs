@@ -12,6 +12,7 @@ mod lubm;
 mod memory;
 mod reason;
 mod serve;
+mod signals;
 mod terminal;
 mod values;
 

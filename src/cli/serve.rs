@@ -3,6 +3,7 @@
 use super::flags::ReasoningFlags;
 use super::logs::Logs;
 use super::memory;
+use super::signals::{StopMeans, exit_on_signal};
 use crate::database::{Database, Options};
 use crate::error::{Error, Result};
 use crate::http::{self, Access, Settings, Token};
@@ -96,6 +97,7 @@ fn origin(text: &str) -> Result<String> {
 
 pub fn run(arguments: ServeArguments) -> Result<()> {
     let ServeArguments { paths, listen, data, logs, reasoning, access, limits } = arguments;
+    let signals = exit_on_signal(StopMeans::Success)?;
     logs.start();
     memory::avoid_huge_pages();
     // Before loading, so that a port in use does not cost a load.
@@ -152,7 +154,7 @@ pub fn run(arguments: ServeArguments) -> Result<()> {
         access,
         after_work: memory::release_if_due,
     };
-    http::serve(listener, database, settings, || {
+    http::serve(listener, database, settings, signals.take_over(), || {
         tracing::info!(version, asserted, inferred, "listening on http://{address} ({storage})")
     })
 }

@@ -21,7 +21,5 @@ mod routes;
 
 mod server;
 
-#[cfg(feature = "cluster")]
-pub use server::exit_on_signal;
 pub use server::{serve, while_waiting};
 pub use state::{Access, Settings, Token};

@@ -3,7 +3,8 @@
 use crate::durability::{folder, on};
 use crate::support::{Server, ponens, triples, wait_until};
 use crate::{lubm, random_ontologies, random_programs, random_rdfs};
-use std::net::TcpListener;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Stdio};
 
 /// Workers on loopback, none of which runs until it is started.
@@ -15,7 +16,7 @@ struct Cluster {
 
 /// Below the range that the system gives to other tests' servers and clients, and apart for each `test`.
 fn free_addresses(test: u16) -> impl Iterator<Item = String> {
-    let first = 20_000 + (std::process::id() % 100) as u16 * 100 + test * 20;
+    let first = 20_000 + (std::process::id() % 60) as u16 * 200 + test * 20;
     (first..)
         .map(|port| format!("127.0.0.1:{port}"))
         .filter(|address| TcpListener::bind(address).is_ok())
@@ -32,6 +33,10 @@ impl Cluster {
     }
 
     fn start(&mut self, index: usize) {
+        self.start_with(index, Some("secret"));
+    }
+
+    fn start_with(&mut self, index: usize, token: Option<&str>) {
         let mut worker = ponens();
         worker.args([
             "worker",
@@ -44,7 +49,7 @@ impl Cluster {
         ]);
         self.processes[index] = Some(
             worker
-                .env("PONENS_CLUSTER_TOKEN", "secret")
+                .envs(token.map(|token| ("PONENS_CLUSTER_TOKEN", token)))
                 .stderr(Stdio::null())
                 .spawn()
                 .expect("it runs"),
@@ -201,6 +206,122 @@ fn the_server_waits_for_its_workers_and_must_know_their_token() {
         error.contains("refuses this server's --cluster-token") && server.holds(":x a :B"),
         "{error}"
     );
+}
+
+fn connect(address: &str) -> TcpStream {
+    wait_until(|| TcpStream::connect(address).is_ok());
+    TcpStream::connect(address).expect("a connection")
+}
+
+fn read_bytes(mut stream: &TcpStream, count: usize) -> Vec<u8> {
+    let mut bytes = vec![0; count];
+    stream.read_exact(&mut bytes).expect("the connection is open");
+    bytes
+}
+
+/// Runs `ponens reason` on no data with these workers, which must be listening.
+fn reason_on(workers: &[String], flags: &str) -> Result<String, String> {
+    let workers = workers.join(",");
+    let arguments = format!("reason - --engine differential --workers {workers} {flags}");
+    crate::command_line::run(".".as_ref(), arguments.trim_end())
+}
+
+/// The error of a server whose only worker is played by `worker`.
+fn error_with_mock(worker: impl FnOnce(TcpStream) + Send) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").expect("a port");
+    let address = listener.local_addr().expect("an address").to_string();
+    std::thread::scope(|scope| {
+        scope.spawn(|| worker(listener.accept().expect("a call").0));
+        reason_on(&[address], "--cluster-token secret").expect_err("a refusal")
+    })
+}
+
+#[test]
+fn a_cluster_token_is_asked_of_every_worker_and_a_servers_own_token_is_not() {
+    let mut cluster = Cluster::new(4, 2);
+    cluster.start(0);
+    cluster.start_with(1, None);
+    cluster.addresses.iter().for_each(|address| drop(connect(address)));
+    let error = reason_on(&cluster.addresses, "--cluster-token secret").expect_err("a refusal");
+    assert!(error.contains("did not prove") && error.contains(&cluster.addresses[1]), "{error}");
+    assert!(!error.contains(&cluster.addresses[0]), "{error}");
+
+    // This server takes both, so it is the mesh that keeps the second out.
+    let workers = cluster.addresses.join(",");
+    let flags = ["--engine", "differential", "--token", "secret", "--workers", &workers];
+    let mut waiting = ponens();
+    waiting.args(["serve", "--listen", "127.0.0.1:0"]).args(flags).stderr(Stdio::piped());
+    let mut waiting = waiting.spawn().expect("it runs");
+    let mut log = std::io::BufReader::new(waiting.stderr.take().expect("a pipe"));
+    let mut line = String::new();
+    std::io::BufRead::read_line(&mut log, &mut line).expect("a line");
+    drop((waiting.kill(), waiting.wait()));
+    assert!(line.contains("worker 1") && line.contains("another --cluster-token"), "{line}");
+
+    cluster.kill(0);
+    cluster.start_with(0, None);
+    assert_eq!(Server::start(&flags).stats()["engine"], "differential");
+}
+
+#[test]
+fn a_proof_cannot_be_replayed_or_reflected() {
+    let cluster = Cluster::new(5, 1).started();
+    // One true handshake is recorded, by passing it on.
+    let (mut opening, mut call, mut answer) = Default::default();
+    error_with_mock(|mut server| {
+        let mut worker = connect(&cluster.addresses[0]);
+        opening = read_bytes(&worker, 96);
+        server.write_all(&opening).expect("it is open");
+        call = read_bytes(&server, 64);
+        worker.write_all(&call).expect("it is open");
+        answer = read_bytes(&worker, 33);
+    });
+    assert_eq!(answer[0], 1, "the worker admits the server");
+
+    let mut worker = connect(&cluster.addresses[0]);
+    read_bytes(&worker, 96);
+    worker.write_all(&call).expect("it is open");
+    let mut refusal = Vec::new();
+    worker.read_to_end(&mut refusal).expect("an end");
+    assert_eq!(refusal, [0]);
+
+    for reflects in [false, true] {
+        let error = error_with_mock(|mut server| {
+            server.write_all(&opening).expect("it is open");
+            let call = read_bytes(&server, 64);
+            let proof = if reflects { &call[32..] } else { &answer[1..] };
+            server.write_all(&[&[1], proof].concat()).expect("it is open");
+        });
+        assert!(error.contains("did not prove that it knows the --cluster-token"), "{error}");
+    }
+}
+
+#[test]
+fn a_worker_of_another_protocol_is_named_as_such() {
+    let error = error_with_mock(|mut server| {
+        let released = format!("{:64}{:32}", "ponens worker 0.1.0", "");
+        server.write_all(released.as_bytes()).expect("it is open");
+    });
+    assert!(error.contains("another protocol") && error.contains("same build"), "{error}");
+}
+
+#[test]
+fn strangers_neither_stall_nor_break_the_mesh() {
+    let cluster = Cluster::new(6, 2).started();
+    let mut strangers = Vec::new();
+    for address in [&cluster.peers[0], &cluster.addresses[0]] {
+        drop(connect(address));
+        // These are more than may be in a handshake at once.
+        strangers.extend((0..300).map(|_| TcpStream::connect(address).expect("a connection")));
+        connect(address).write_all(&[1; 200]).expect("it is open");
+    }
+    drop(connect(&cluster.addresses[1]));
+    reason_on(&cluster.addresses, "--cluster-token secret").expect("the first try succeeds");
+
+    let server = cluster.server();
+    connect(&cluster.peers[0]).write_all(&[0; 200]).expect("it is open");
+    server.insert(":A rdfs:subClassOf :B . :x a :A .");
+    assert!(server.holds(":x a :B"));
 }
 
 #[test]

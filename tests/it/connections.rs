@@ -3,7 +3,7 @@
 
 use crate::support::Server;
 use std::collections::BTreeSet;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
@@ -56,6 +56,11 @@ impl Connection {
         let mut body = vec![0; if has_body { length } else { 0 }];
         self.0.read_exact(&mut body).expect("a body");
         Reply { status, headers, body: String::from_utf8_lossy(&body).into_owned() }
+    }
+
+    /// How the connection ends, after all that is left to read.
+    fn end(&mut self) -> Result<(), ErrorKind> {
+        std::io::copy(&mut self.0, &mut std::io::sink()).map(drop).map_err(|error| error.kind())
     }
 
     fn is_closed(&mut self) -> bool {
@@ -191,4 +196,44 @@ fn head_is_compressed_when_get_is() {
     let request = "HEAD /triples?s=:crowd HTTP/1.1\r\nAccept-Encoding: gzip\r\n\r\n";
     let head = Connection::to(&server).ask(request);
     assert!(head.headers.contains("content-encoding: gzip"), "{head:?}");
+}
+
+/// The reply to this is far too long to finish.
+const ENDLESS: &str = "/sparql?query=SELECT*%7B?a?b?c.?d?e?f.?g?h?i.?j?k?l%7D";
+
+fn begin_reply(server: &Server, request: &str) -> Connection {
+    let mut connection = Connection::to(server);
+    connection.send(request);
+    assert!(connection.reply(false).status.contains("200"), "{request}");
+    connection
+}
+
+#[test]
+fn a_reply_that_an_error_cuts_ends_in_a_reset() {
+    let server = server(&[]);
+    for rest in ["1.0\r\n", "1.0\r\nAccept-Encoding: gzip\r\n", "1.1\r\nAccept-Encoding: zstd\r\n"]
+    {
+        let mut cut = begin_reply(&server, &format!("GET {ENDLESS}&timeout=2 HTTP/{rest}\r\n"));
+        assert_eq!(cut.end(), Err(ErrorKind::ConnectionReset), "{rest}");
+    }
+}
+
+#[test]
+fn a_reply_that_the_end_of_the_server_cuts_ends_in_a_reset() {
+    let server = server(&[]);
+    let mut cut = begin_reply(&server, &format!("GET {ENDLESS} HTTP/1.0\r\n\r\n"));
+    server.kill();
+    assert_eq!(cut.end(), Err(ErrorKind::ConnectionReset));
+}
+
+#[test]
+fn whole_replies_and_refusals_end_in_order() {
+    let server = server(&[]);
+    let long = format!("GET {ENDLESS}+LIMIT+5000 HTTP/1.0\r\n\r\n");
+    for request in [&long, "GET /health HTTP/1.0\r\n\r\n", "no request\r\n\r\n"] {
+        let mut connection = Connection::to(&server);
+        connection.send(request);
+        assert!(connection.reply(false).status.starts_with("HTTP/1."));
+        assert_eq!(connection.end(), Ok(()), "{request}");
+    }
 }

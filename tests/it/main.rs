@@ -34,6 +34,8 @@ mod rdf_xml;
 mod regex;
 mod requests;
 mod rules;
+#[cfg(target_os = "linux")]
+mod signals;
 mod sparql;
 mod values;
 mod w3c;

@@ -3,28 +3,58 @@
 //! The connector of `timely` waits for ever and takes any caller, so it could not start again after
 //! a failure.
 
+use super::callers::admit_callers;
+use super::handshake::{self, Secret, WorkerPort};
 use super::mesh_socket::MeshSocket;
 use super::tcp::{SILENCE, dial, keep_alive};
+use parking_lot::{Condvar, Mutex};
 use std::any::Any;
+use std::collections::HashMap;
 use std::fmt::Display;
-use std::io::{self, Read, Write};
+use std::io;
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::{AllocatorBuilder, Hooks};
 
-const HELLO_TIMEOUT: Duration = Duration::from_secs(1);
-const ACCEPT_INTERVAL: Duration = Duration::from_millis(2);
-
 pub struct Mesh {
     pub index: usize,
     pub peers: Vec<String>,
-    /// It listens on this worker's own address among `peers`, and does not block.
-    pub listener: TcpListener,
+    secret: Secret,
+    calls: Arc<PeerCalls>,
+}
+
+/// The latest call of each later peer, which may come before this worker has heard of its session.
+#[derive(Default)]
+struct PeerCalls {
+    by_caller: Mutex<HashMap<usize, PeerCall>>,
+    has_changed: Condvar,
+}
+
+struct PeerCall {
+    session: u64,
+    stream: TcpStream,
+}
+
+impl PeerCalls {
+    fn add(&self, caller: usize, call: PeerCall) {
+        self.by_caller.lock().insert(caller, call);
+        self.has_changed.notify_all();
+    }
+
+    fn wait_for(&self, caller: usize, session: u64, deadline: Instant) -> Option<TcpStream> {
+        let mut calls = self.by_caller.lock();
+        while calls.get(&caller).is_none_or(|call| call.session != session) {
+            if self.has_changed.wait_until(&mut calls, deadline).timed_out() {
+                return None;
+            }
+        }
+        calls.remove(&caller).map(|call| call.stream)
+    }
 }
 
 /// One worker's channels to all others.
@@ -56,6 +86,29 @@ impl Drop for SocketCloser {
 }
 
 impl Mesh {
+    /// Takes calls from now on. `listener` has this worker's own address among `peers`.
+    pub fn listen(
+        listener: TcpListener,
+        index: usize,
+        peers: Vec<String>,
+        secret: Secret,
+    ) -> io::Result<Self> {
+        let later_peers = index + 1..peers.len();
+        let mesh = Self { index, peers, secret, calls: Arc::default() };
+        let calls = mesh.calls.clone();
+        let keep_call = move |stream, claim| {
+            let MeshHello { session, caller, callee } = MeshHello::from_bytes(claim);
+            if callee != index || !later_peers.contains(&caller) {
+                return Err(io::Error::other("a worker called that has other --peers"));
+            }
+            calls.add(caller, PeerCall { session, stream });
+            Ok(())
+        };
+        std::thread::Builder::new()
+            .spawn(move || admit_callers(&listener, WorkerPort::ForPeers, secret, keep_call))?;
+        Ok(mesh)
+    }
+
     pub fn join(&self, session: u64) -> io::Result<MeshEndpoint> {
         let stop = Arc::new(AtomicBool::new(false));
         let worker_is_gone = Arc::new(OnceLock::new());
@@ -84,45 +137,35 @@ impl Mesh {
 
     /// A stream to each other worker, by its index. Each worker calls those before it.
     fn connect(&self, session: u64) -> io::Result<Vec<Option<TcpStream>>> {
+        // It gives up before the server does, so that the server can say who is missing.
+        let deadline = Instant::now() + SILENCE * 4 / 5;
         let mut streams = Vec::new();
         for peer in 0..self.index {
-            let mut stream =
-                dial(&self.peers[peer]).map_err(|error| self.unreached(peer, error))?;
-            MeshHello { session, index: self.index as u64 }.write(&mut stream)?;
+            let stream = self.call(peer, session).map_err(|error| match error.kind() {
+                io::ErrorKind::WouldBlock => self.unreached(peer, "it does not answer"),
+                _ => self.unreached(peer, error),
+            })?;
             streams.push(Some(stream));
         }
-        streams.resize_with(self.peers.len(), || None);
-        self.accept_later_peers(session, &mut streams)?;
-        for stream in streams.iter().flatten() {
-            keep_alive(stream)?;
+        streams.push(None);
+        for peer in self.index + 1..self.peers.len() {
+            let Some(stream) = self.calls.wait_for(peer, session, deadline) else {
+                let cause = "it did not call, or has other --peers or another --cluster-token";
+                return Err(self.unreached(peer, cause));
+            };
+            streams.push(Some(stream));
         }
         Ok(streams)
     }
 
-    fn accept_later_peers(
-        &self,
-        session: u64,
-        streams: &mut [Option<TcpStream>],
-    ) -> io::Result<()> {
-        let later_peers = self.index + 1..streams.len();
-        let started = Instant::now();
-        while let Some(missing) = later_peers.clone().find(|&peer| streams[peer].is_none()) {
-            // It gives up before the server does, so that the server can say who is missing.
-            if started.elapsed() > SILENCE * 4 / 5 {
-                return Err(self.unreached(missing, "it did not call"));
-            }
-            if let Ok((mut stream, _)) = self.listener.accept()
-                && let Ok(hello) = MeshHello::read(&mut stream)
-                && hello.session == session
-                && let Ok(peer) = usize::try_from(hello.index)
-                && later_peers.contains(&peer)
-            {
-                streams[peer] = Some(stream);
-            } else {
-                std::thread::sleep(ACCEPT_INTERVAL);
-            }
-        }
-        Ok(())
+    fn call(&self, peer: usize, session: u64) -> io::Result<TcpStream> {
+        let stream = dial(&self.peers[peer])?;
+        keep_alive(&stream)?;
+        stream.set_read_timeout(Some(SILENCE / 2))?;
+        let hello = MeshHello { session, caller: self.index, callee: peer };
+        handshake::call(&stream, WorkerPort::ForPeers, self.secret, &hello.to_bytes())?;
+        stream.set_read_timeout(None)?;
+        Ok(stream)
     }
 
     fn unreached(&self, peer: usize, cause: impl Display) -> io::Error {
@@ -131,24 +174,21 @@ impl Mesh {
     }
 }
 
-/// What a worker says first when it calls another.
+/// What a worker claims in the handshake when it calls another.
 struct MeshHello {
     session: u64,
-    index: u64,
+    caller: usize,
+    callee: usize,
 }
 
 impl MeshHello {
-    fn write(&self, stream: &mut TcpStream) -> io::Result<()> {
-        stream.write_all([self.session.to_le_bytes(), self.index.to_le_bytes()].as_flattened())
+    fn to_bytes(&self) -> Vec<u8> {
+        [self.session, self.caller as u64, self.callee as u64].map(u64::to_le_bytes).concat()
     }
 
-    fn read(stream: &mut TcpStream) -> io::Result<Self> {
-        let mut words = [[0; 8]; 2];
-        stream.set_nonblocking(false)?;
-        stream.set_read_timeout(Some(HELLO_TIMEOUT))?;
-        stream.read_exact(words.as_flattened_mut())?;
-        stream.set_read_timeout(None)?;
-        let [session, index] = words.map(u64::from_le_bytes);
-        Ok(Self { session, index })
+    fn from_bytes(bytes: [u8; 24]) -> Self {
+        let (words, _) = bytes.as_chunks();
+        let word = |place: usize| u64::from_le_bytes(words[place]);
+        Self { session: word(0), caller: word(1) as usize, callee: word(2) as usize }
     }
 }

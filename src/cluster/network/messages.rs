@@ -1,4 +1,6 @@
 //! What the server asks of a worker, and what it gets back.
+//!
+//! The encoding has no names or tags, so a change here or in the plan needs a new `PROTOCOL` in `handshake`.
 
 use crate::cluster::plan::{Dataflow, Tuple};
 use crate::store::Diff;

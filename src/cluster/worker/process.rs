@@ -2,8 +2,8 @@
 
 use super::shard::Shard;
 use crate::cluster::network::{
-    HEARTBEAT, MESH_BROKEN, Mesh, Secret, SessionRequest, WireConnection, WorkerReply,
-    WorkerRequest,
+    HEARTBEAT, MESH_BROKEN, Mesh, Secret, SessionRequest, WireConnection, WorkerPort, WorkerReply,
+    WorkerRequest, admit_callers,
 };
 use crate::error::{Error, Result};
 use parking_lot::Mutex;
@@ -14,7 +14,6 @@ use std::sync::{Arc, Weak};
 
 struct WorkerProcess {
     mesh: Mutex<Mesh>,
-    secret: Secret,
     current: Mutex<JoinedSession>,
 }
 
@@ -32,24 +31,14 @@ pub fn serve(
     peers: Vec<String>,
     secret: Secret,
 ) -> Result<()> {
-    let mesh = listen_for_peers(index, peers)?;
+    let mesh = listen_for_peers(index, peers, secret)?;
     quieten_broken_connections();
     tracing::info!(index, "worker listening on {}", listener.local_addr()?);
-    let process =
-        Arc::new(WorkerProcess { mesh: Mutex::new(mesh), secret, current: Mutex::default() });
-    for stream in listener.incoming().flatten() {
-        let process = process.clone();
-        // If no thread can be had, the connection closes and the worker goes on.
-        let _ = std::thread::Builder::new().spawn(move || {
-            if let Err(error) = process.converse(stream) {
-                tracing::debug!(%error, "a connection ended");
-            }
-        });
-    }
-    Ok(())
+    let process = WorkerProcess { mesh: Mutex::new(mesh), current: Mutex::default() };
+    admit_callers(&listener, WorkerPort::ForServer, secret, |stream, []| process.converse(stream))
 }
 
-fn listen_for_peers(index: usize, peers: Vec<String>) -> Result<Mesh> {
+fn listen_for_peers(index: usize, peers: Vec<String>, secret: Secret) -> Result<Mesh> {
     let Some(own) = peers.get(index) else {
         return Err(Error::input(format!(
             "--index {index} is not among the {} addresses of --peers, which count from 0",
@@ -58,8 +47,7 @@ fn listen_for_peers(index: usize, peers: Vec<String>) -> Result<Mesh> {
     };
     let listener = TcpListener::bind(own)
         .map_err(|error| Error::from(error).within(format_args!("cannot listen on {own}")))?;
-    listener.set_nonblocking(true)?;
-    Ok(Mesh { index, peers, listener })
+    Ok(Mesh::listen(listener, index, peers, secret)?)
 }
 
 /// A peer's death is routine here, although the network threads of `timely` tell of it by panicking.
@@ -77,7 +65,7 @@ fn quieten_broken_connections() {
 impl WorkerProcess {
     /// Answers the requests of one connection until it closes.
     fn converse(&self, stream: TcpStream) -> io::Result<()> {
-        let mut connection = WireConnection::accept(stream, self.secret)?;
+        let mut connection = WireConnection::after_handshake(stream);
         // Holding this keeps the shard alive for as long as the connection is open.
         let mut _owned_shard = None;
         loop {

@@ -4,12 +4,10 @@
 //! is a message of its own. If the sender goes without it, the body fails and the connection is cut.
 
 use crate::error::{Error, ErrorKind};
-use crate::http::state::PATIENCE;
 use axum::body::Body;
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use std::io;
-use tokio::runtime::Handle;
 use tokio::sync::mpsc;
 
 const CHUNKS_IN_FLIGHT: usize = 4;
@@ -37,8 +35,9 @@ impl ChunkSender {
         self.send_message(StreamMessage::End)
     }
 
+    /// This waits no longer than the connection does, which gives up on a client that does not read.
     fn send_message(&self, message: StreamMessage) -> io::Result<()> {
-        match Handle::current().block_on(self.0.send_timeout(message, PATIENCE)) {
+        match self.0.blocking_send(message) {
             Ok(()) => Ok(()),
             Err(_) => Err(Error::new(ErrorKind::Interrupted, "the client stopped reading").into()),
         }

@@ -2,10 +2,10 @@
 
 mod connections;
 mod run;
-mod signal;
+#[cfg(test)]
+mod silence_tests;
+mod socket;
 mod waiting;
 
 pub use run::serve;
-#[cfg(feature = "cluster")]
-pub use signal::exit_on_signal;
 pub use waiting::while_waiting;

@@ -1,23 +1,23 @@
 //! Runs the server until it is told to stop.
 
-use super::connections::accept;
-use super::signal::stop_signal;
+use super::connections::{OpenConnections, accept};
 use crate::database::Database;
 use crate::error::Result;
 use crate::http::state::{ServerState, Settings};
+use crate::http::{layers, routes};
 use crate::threads::STACK;
-use hyper_util::server::graceful::GracefulShutdown;
 use std::net::TcpListener;
 use std::time::Duration;
 
 /// How long requests may go on after the signal to stop. Docker waits ten seconds in all.
 const GRACE: Duration = Duration::from_secs(7);
 
-/// Calls `announce` once connections are taken and signals are caught.
+/// Serves until `stop` ends. Calls `announce` once connections are taken.
 pub fn serve(
     listener: TcpListener,
     database: Database,
     settings: Settings,
+    stop: impl Future<Output = ()>,
     announce: impl FnOnce(),
 ) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_multi_thread()
@@ -30,15 +30,15 @@ pub fn serve(
     listener.set_nonblocking(true)?;
     let served = runtime.block_on(async {
         let listener = tokio::net::TcpListener::from_std(listener)?;
-        let signal = stop_signal()?;
-        let connections = GracefulShutdown::new();
+        let service = layers::around_router(state, routes::router(state));
+        let connections = OpenConnections::default();
         announce();
         tokio::select! {
-            () = accept(listener, state, &connections) => {}
-            () = signal => tracing::info!("stopping"),
+            () = accept(listener, service, &connections) => {}
+            () = stop => tracing::info!("stopping"),
         }
         state.begin_stopping();
-        _ = tokio::time::timeout(GRACE, connections.shutdown()).await;
+        _ = tokio::time::timeout(GRACE, connections.close()).await;
         Ok(())
     });
     // Dropping the requests that are left cancels their work.

@@ -1,6 +1,6 @@
 //! Before the server starts: says what it is waiting for.
 
-use super::signal::{exit_after, stop_signal};
+use super::connections::{OpenConnections, accept};
 use crate::error::{ErrorKind, Result};
 use crate::http::problem::Problem;
 use axum::Router;
@@ -37,7 +37,7 @@ pub fn while_waiting<T>(
     }
 }
 
-/// Refuses requests, and lets a signal end the process, until the runtime is dropped.
+/// Refuses requests until the runtime is dropped.
 fn start_refusing(listener: &TcpListener, reason: watch::Receiver<String>) -> Result<Runtime> {
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
@@ -45,8 +45,7 @@ fn start_refusing(listener: &TcpListener, reason: watch::Receiver<String>) -> Re
     listener.set_nonblocking(true)?;
     let listener = tokio::net::TcpListener::from_std(listener.try_clone()?)?;
     let router = Router::new().fallback(refuse).with_state(reason);
-    runtime.spawn(axum::serve(listener, router).into_future());
-    runtime.spawn(exit_after(stop_signal()?));
+    runtime.spawn(async { accept(listener, router, &OpenConnections::default()).await });
     Ok(runtime)
 }
 

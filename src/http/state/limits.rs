@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-/// How long a client may send or take nothing before it is given up on.
-pub const PATIENCE: Duration = Duration::from_secs(60);
+/// How long a client may send or take nothing before it is given up on. Unit tests wait it out.
+pub const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 2 } else { 60 });
 
 /// Counts the requests that hold a blocking thread. One too many is refused, never queued.
 pub struct Capacity {
