@@ -6,7 +6,7 @@ use super::memory;
 use super::signals::{StopMeans, exit_on_signal};
 use crate::database::{Database, Options};
 use crate::error::{Error, Result};
-use crate::http::{self, Access, Settings, Token};
+use crate::http::{self, Access, PublicUrl, Settings, Token};
 use axum::http::uri::Authority;
 use clap::builder::BoolishValueParser;
 use std::path::PathBuf;
@@ -53,6 +53,9 @@ struct AccessFlags {
     /// An origin whose pages may read and write, such as https://app.example.org, or * for all; may repeat
     #[arg(long, env = "PONENS_CORS", value_name = "ORIGIN", value_delimiter = ',', value_parser = origin)]
     cors: Vec<String>,
+    /// Where clients reach the server, such as https://example.org/ponens; requests for other host names than this and localhost are refused
+    #[arg(long, env = "PONENS_PUBLIC_URL", value_name = "URL")]
+    public_url: Option<PublicUrl>,
 }
 
 #[derive(clap::Args)]
@@ -104,7 +107,7 @@ pub fn run(arguments: ServeArguments) -> Result<()> {
     let listener = super::values::bind(&listen)?;
     let address = listener.local_addr()?;
 
-    let database = http::while_waiting(&listener, || {
+    let database = http::while_waiting(&listener, access.public_url.as_ref(), || {
         let options = limits.apply_to(reasoning.options(Some(TIMEOUT), access.token.as_ref())?);
         let database = match &data {
             Some(folder) => Database::open(folder, options),
@@ -126,7 +129,8 @@ pub fn run(arguments: ServeArguments) -> Result<()> {
     let setup = database.snapshot().setup;
     memory::keep_releasing(move |release| setup.threads.on_each(release));
 
-    let AccessFlags { token, read_token, read_only, allow_anonymous_writes, cors } = access;
+    let AccessFlags { token, read_token, read_only, allow_anonymous_writes, cors, public_url } =
+        access;
     let access = Access {
         token,
         read_token,
@@ -134,6 +138,7 @@ pub fn run(arguments: ServeArguments) -> Result<()> {
         allow_anonymous_writes,
         origins: cors,
         is_loopback: address.ip().to_canonical().is_loopback(),
+        public_url,
     };
     if let Some(reason) = access.refuses_writes() {
         tracing::info!("{reason}");

@@ -22,4 +22,4 @@ mod routes;
 mod server;
 
 pub use server::{serve, while_waiting};
-pub use state::{Access, Settings, Token};
+pub use state::{Access, PublicUrl, Settings, Token};

@@ -26,6 +26,7 @@ mod on_demand;
 mod ontologies;
 mod owl_literals;
 mod owl_suites;
+mod public_url;
 mod random_ontologies;
 mod random_programs;
 mod random_rdfs;

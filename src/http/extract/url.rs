@@ -3,6 +3,7 @@
 use super::params::Params;
 use crate::error::Result;
 use crate::http::problem::Problem;
+use crate::http::state::{PublicUrl, ServerState};
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Uri, header};
@@ -15,15 +16,23 @@ const NOT_IN_PATHS: &AsciiSet =
     &CONTROLS.add(b'"').add(b'[').add(b']').add(b'\\').add(b'^').add(b'{').add(b'|').add(b'}');
 
 pub struct RequestUrl {
+    public_url: Option<&'static PublicUrl>,
     host: Option<HeaderValue>,
     uri: Uri,
 }
 
-impl<S: Sync> FromRequestParts<S> for RequestUrl {
+impl FromRequestParts<&'static ServerState> for RequestUrl {
     type Rejection = Infallible;
 
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
-        Ok(Self { host: parts.headers.get(header::HOST).cloned(), uri: parts.uri.clone() })
+    async fn from_request_parts(
+        parts: &mut Parts,
+        state: &&'static ServerState,
+    ) -> Result<Self, Infallible> {
+        Ok(Self {
+            public_url: state.settings.access.public_url.as_ref(),
+            host: parts.headers.get(header::HOST).cloned(),
+            uri: parts.uri.clone(),
+        })
     }
 }
 
@@ -33,17 +42,24 @@ impl RequestUrl {
         self.uri.path()
     }
 
-    /// The URL without its parameters. A host that no IRI can have gives way to `localhost`, and such
-    /// a path to `/`.
-    pub fn to_iri(&self) -> String {
-        let host = self.host.as_ref().and_then(|host| host.to_str().ok()).unwrap_or("localhost");
+    /// The URL without its parameters, if an IRI can have its path. A host that no IRI can have gives
+    /// way to `localhost`.
+    pub fn to_exact_iri(&self) -> Option<String> {
         let path = utf8_percent_encode(self.path(), NOT_IN_PATHS);
-        for host in [host, "localhost"] {
-            if let Ok(iri) = Iri::parse(format!("http://{host}{path}")) {
-                return iri.into_inner();
-            }
+        let valid = |text| Iri::parse(text).ok().map(Iri::into_inner);
+        if let Some(public_url) = self.public_url {
+            return valid(public_url.of(&path.to_string()));
         }
-        "http://localhost/".into()
+        let host = self.host.as_ref().and_then(|host| host.to_str().ok()).unwrap_or("localhost");
+        valid(format!("http://{host}{path}")).or_else(|| valid(format!("http://localhost{path}")))
+    }
+
+    /// The URL without its parameters. A path that no IRI can have gives way to `/`.
+    pub fn to_iri(&self) -> String {
+        self.to_exact_iri().unwrap_or_else(|| match self.public_url {
+            Some(public_url) => public_url.of("/"),
+            None => "http://localhost/".into(),
+        })
     }
 
     /// What relative IRIs resolve against: the parameter `base`, or else this URL.

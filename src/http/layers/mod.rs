@@ -1,6 +1,7 @@
 //! The `tower` layers between a connection and a handler. `stack` puts them in order.
 
 mod access;
+mod address;
 mod check;
 mod compression;
 mod cors;

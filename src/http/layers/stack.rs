@@ -4,6 +4,7 @@
 //! layers are given as one, and they hold only references and other values that are free to copy.
 
 use super::access::{Permission, authorize};
+use super::address::AddressCheck;
 use super::check::check;
 use super::compression::{compression, require_acceptable_encoding, tag_with_encoding};
 use super::cors::cors;
@@ -24,6 +25,7 @@ use hyper::body::Incoming;
 use std::convert::Infallible;
 use std::time::Instant;
 use tower::{BoxError, Service, ServiceBuilder};
+use tower_http::validate_request::ValidateRequestHeaderLayer;
 
 /// What the layers need to know of a route.
 pub struct RoutePolicy {
@@ -34,9 +36,11 @@ pub struct RoutePolicy {
     pub review: Review,
 }
 
-/// Adds the layers that every request passes, even one that no route takes.
+/// Adds the layers that every request passes, even one that no route takes. A path may have `prefix`
+/// before its route.
 pub fn around_router(
-    state: &ServerState,
+    state: &'static ServerState,
+    prefix: Option<&'static str>,
     router: Router,
 ) -> impl Service<
     Request<Incoming>,
@@ -46,11 +50,13 @@ pub fn around_router(
 > + Clone
 + Send
 + use<> {
+    let access = &state.settings.access;
     ServiceBuilder::new()
-        .option_layer(cors(&state.settings.access.origins))
         .map_response(omit_length_if_not_modified)
         .map_response(tag_with_encoding)
         .layer(compression())
+        .layer(ValidateRequestHeaderLayer::custom(AddressCheck { access, prefix }))
+        .option_layer(cors(&access.origins))
         .service(router)
 }
 

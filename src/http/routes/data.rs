@@ -49,11 +49,9 @@ impl GraphTarget {
     }
 
     fn named_by(url: &RequestUrl) -> Result<Self, Problem> {
-        let iri = url.to_iri();
-        // The IRI lacks the path if no IRI can have it.
-        if !iri.contains("/graphs/") {
+        let Some(iri) = url.to_exact_iri() else {
             return Err(Problem::bad_request("the path is no valid IRI"));
-        }
+        };
         Ok(Self::NamedGraph { key: Parts::Iri(&iri).key() })
     }
 

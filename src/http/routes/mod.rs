@@ -14,4 +14,4 @@ mod status;
 mod triples;
 mod writes;
 
-pub use router::router;
+pub use router::{optional_prefix, router};

@@ -67,6 +67,16 @@ pub fn router(state: &'static ServerState) -> Router {
     router.method_not_allowed_fallback(method_not_allowed).fallback(not_found).with_state(state)
 }
 
+/// The path of `--public-url`, which a proxy may pass on or remove. If it begins like a route, a request
+/// could be read in two ways, so then the proxy must remove it.
+pub fn optional_prefix(state: &ServerState) -> Option<&str> {
+    let prefix = state.settings.access.public_url.as_ref()?.path();
+    let first_segment = prefix.split('/').nth(1)?;
+    let is_like_route =
+        endpoints().iter().any(|route| route.policy.path.split('/').nth(1) == Some(first_segment));
+    if is_like_route { None } else { Some(prefix) }
+}
+
 /// The router adds `Allow`.
 async fn method_not_allowed(method: Method, uri: Uri) -> Problem {
     Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("{} does not take {method}", uri.path()))

@@ -4,17 +4,25 @@ use crate::database::Snapshot;
 use crate::error::Result;
 use crate::http::extract::RequestedDatabase;
 use crate::http::problem::Problem;
-use crate::http::state::resident_bytes;
+use crate::http::state::{ServerState, resident_bytes};
 use crate::http::work::Scheduler;
 use crate::store::GraphMode;
+use axum::extract::State;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
 pub const OPENAPI: &str = include_str!("openapi.json");
 
-pub async fn openapi() -> impl IntoResponse {
-    ([(header::CONTENT_TYPE, "application/json")], OPENAPI)
+pub async fn openapi(State(state): State<&'static ServerState>) -> impl IntoResponse {
+    let document = match &state.settings.access.public_url {
+        Some(url) => {
+            let servers = json!([{"url": url.of("")}]);
+            OPENAPI.replacen('{', &format!("{{\n  \"servers\": {servers},"), 1)
+        }
+        None => OPENAPI.into(),
+    };
+    ([(header::CONTENT_TYPE, "application/json")], document)
 }
 
 pub async fn health(

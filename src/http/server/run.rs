@@ -30,7 +30,8 @@ pub fn serve(
     listener.set_nonblocking(true)?;
     let served = runtime.block_on(async {
         let listener = tokio::net::TcpListener::from_std(listener)?;
-        let service = layers::around_router(state, routes::router(state));
+        let service =
+            layers::around_router(state, routes::optional_prefix(state), routes::router(state));
         let connections = OpenConnections::default();
         announce();
         tokio::select! {

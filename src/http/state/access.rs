@@ -1,13 +1,12 @@
 //! Who may read and write.
 
+use super::public_url::{PublicUrl, is_localhost_or_address};
 use crate::error::Result;
 use crate::http::problem::Problem;
 use axum::http::HeaderMap;
 use axum::http::header::{self, AsHeaderName};
-use axum::http::uri::Authority;
 use base64::Engine;
 use sha2::{Digest, Sha256};
-use std::net::IpAddr;
 use subtle::ConstantTimeEq;
 
 const BASIC_CHALLENGE: &str = "Basic realm=\"ponens\"";
@@ -65,6 +64,7 @@ pub struct Access {
     /// The origins whose pages may use the server; `*` for all.
     pub origins: Vec<String>,
     pub is_loopback: bool,
+    pub public_url: Option<PublicUrl>,
 }
 
 impl Access {
@@ -127,16 +127,22 @@ impl Access {
             (None, _) => return Ok(()),
         };
         let host = text(headers, header::HOST).unwrap_or_default();
-        let is_own = match origin.split_once("://") {
-            Some((_, authority)) => authority.eq_ignore_ascii_case(host),
-            None => false,
-        };
-        if is_own || self.allows_origin(origin) {
+        if self.is_own_origin(origin, host) || self.allows_origin(origin) {
             return Ok(());
         }
         Err(Problem::forbidden(format!(
             "a page of another origin ({origin:?}) may not write; allow it with --cors"
         )))
+    }
+
+    fn is_own_origin(&self, origin: &str, host: &str) -> bool {
+        let Some((_, authority)) = origin.split_once("://") else { return false };
+        match &self.public_url {
+            // A proxy may have changed `Host`, which does not tell the scheme either.
+            Some(url) if url.origin().eq_ignore_ascii_case(origin) => true,
+            Some(_) if !is_localhost_or_address(host) => false,
+            _ => authority.eq_ignore_ascii_case(host),
+        }
     }
 
     /// Whoever owns a name can point it at this machine, and then its pages have the server's origin.
@@ -147,13 +153,14 @@ impl Access {
             return Ok(());
         }
         if is_localhost_or_address(host)
+            || self.public_url.as_ref().is_some_and(|url| url.has_name_of(host))
             || self.allows_origin(&format!("http://{host}"))
             || self.allows_origin(&format!("https://{host}"))
         {
             return Ok(());
         }
         Err(Problem::forbidden(format!(
-            "a write with no token may not come through the host name {host:?}; use the address, or allow http://{host} with --cors"
+            "a write with no token may not come through the host name {host:?}; use the address, make http://{host} the --public-url, or allow it with --cors"
         )))
     }
 }
@@ -161,14 +168,6 @@ impl Access {
 /// The value of a header. One that is not ASCII counts as present and empty.
 fn text(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
-}
-
-fn is_localhost_or_address(host: &str) -> bool {
-    let Ok(authority) = host.parse::<Authority>() else { return false };
-    let name = authority.host().to_ascii_lowercase();
-    name == "localhost"
-        || name.ends_with(".localhost")
-        || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
 }
 
 fn needs_token(action: &str, headers: &HeaderMap) -> Problem {

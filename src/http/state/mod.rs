@@ -3,9 +3,11 @@
 mod access;
 mod limits;
 mod metrics;
+mod public_url;
 mod server_state;
 
 pub use access::{Access, Token};
 pub use limits::{Admission, PATIENCE, Permit};
 pub use metrics::{RouteMetrics, resident_bytes};
+pub use public_url::{PublicUrl, host_names};
 pub use server_state::{ServerState, Settings};
