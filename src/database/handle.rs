@@ -78,7 +78,7 @@ impl Database {
 
     /// Runs a SPARQL Update request.
     pub fn update(&self, update: &str) -> Result<Report> {
-        let update = parse_update(update, None)?;
+        let update = parse_update(update, &|| None)?;
         self.write(&WriteOptions::default(), |transaction| {
             transaction.update(&update, None, Selection::All)
         })

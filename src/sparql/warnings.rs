@@ -1,9 +1,10 @@
 //! What a query or an update passes over without failing.
 
 use crate::compile::WarningKind;
+use crate::syntax::{Oddity, SparqlRequest};
 use std::cell::RefCell;
 
-pub const UNKNOWN_FUNCTION: WarningKind = WarningKind {
+const UNKNOWN_FUNCTION: WarningKind = WarningKind {
     name: "unknown-function",
     message: "the function is not known, so its calls have no value",
 };
@@ -14,6 +15,20 @@ pub const SKIPPED_SERVICE: WarningKind = WarningKind {
 pub const UNKNOWN_GRAPH: WarningKind = WarningKind {
     name: "unknown-graph",
     message: "no graph of this name is stored, and none is fetched",
+};
+
+pub const UNBOUND_VARIABLE: WarningKind = WarningKind {
+    name: "unbound-variable",
+    message: "nothing gives the variable a value where it is used; check its spelling, and the group that it is in",
+};
+pub const EARLY_ALIAS: WarningKind = WarningKind {
+    name: "early-alias",
+    message: "SELECT computes the alias only after WHERE, GROUP BY and HAVING, so it has no value there; repeat its expression",
+};
+const BAD_CALL: WarningKind = WarningKind { name: "bad-call", message: "the call has no value" };
+const MISSING_DOT: WarningKind = WarningKind {
+    name: "missing-dot",
+    message: "no dot ends the triple before this text, which was read as a new triple",
 };
 
 /// More are not kept, so that looking for repeats stays cheap.
@@ -29,6 +44,22 @@ impl QueryWarnings {
         let is_repeat = noted.iter().any(|old| old.0.name == kind.name && old.1 == subject);
         if !is_repeat && noted.len() < MOST_KEPT {
             noted.push((kind, subject));
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.0.borrow().len() == MOST_KEPT
+    }
+
+    pub fn note_oddities<T>(&self, request: &SparqlRequest<'_, T>) {
+        for oddity in &request.oddities {
+            match oddity {
+                Oddity::UnknownFunction(iri) => {
+                    self.note(UNKNOWN_FUNCTION, request.symbols.key(*iri))
+                }
+                Oddity::BadCall(reason) => self.note(BAD_CALL, reason),
+                Oddity::MissingDot(text) => self.note(MISSING_DOT, text),
+            }
         }
     }
 

@@ -3,10 +3,11 @@
 use super::arg::{Arg, Var};
 use crate::values::{Arithmetic, Function, UNLIMITED};
 
+/// The leaves of a query's expressions are `Node`s until its terms are looked up.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Expr {
-    Arg(Arg),
-    Call(Op, Vec<Expr>),
+pub enum Expr<Leaf = Arg> {
+    Arg(Leaf),
+    Call(Op, Vec<Expr<Leaf>>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -64,23 +65,35 @@ pub const INFIX: [(&str, Op, u8); 12] = [
 
 pub const PREFIX: [(&str, Op); 3] = [("!", Op::Not), ("+", Op::Plus), ("-", Op::Minus)];
 
-/// The functions that only the built-in rule sets may use.
-pub const BUILT_IN_FUNCTIONS: &[(&str, Op, usize, usize)] = &[
+/// An operator that is written as a function, with its fewest and most arguments.
+pub type NamedOp = (&'static str, Op, usize, usize);
+
+pub const SPARQL_OPS: &[NamedOp] = &[
+    ("IF", Op::If, 3, 3),
+    ("COALESCE", Op::Coalesce, 0, UNLIMITED),
+    ("BOUND", Op::Bound, 1, 1),
+    ("sameTerm", Op::SameTerm, 2, 2),
+];
+
+/// What rules have besides SPARQL's.
+pub const RULE_OPS: &[NamedOp] =
+    &[("SKOLEM", Op::Skolem, 1, UNLIMITED), ("sameValue", Op::SameValue, 2, 2)];
+
+/// What only the built-in rule sets may use.
+pub const BUILT_IN_OPS: &[NamedOp] = &[
     ("differentValues", Op::DifferentValues, 2, 2),
     ("inDatatype", Op::InDatatype, 2, 2),
     ("canonical", Op::Canonical, 1, 1),
     ("valueNode", Op::ValueNode, 1, 1),
 ];
 
-/// What rules write as functions, besides those of `values`, with their fewest and most arguments.
-pub const FUNCTIONS: &[(&str, Op, usize, usize)] = &[
-    ("IF", Op::If, 3, 3),
-    ("COALESCE", Op::Coalesce, 0, UNLIMITED),
-    ("BOUND", Op::Bound, 1, 1),
-    ("sameTerm", Op::SameTerm, 2, 2),
-    ("SKOLEM", Op::Skolem, 1, UNLIMITED),
-    ("sameValue", Op::SameValue, 2, 2),
-];
+impl Op {
+    /// Its name, if it is in one of the lists above.
+    pub fn name(&self) -> Option<&'static str> {
+        let mut all = SPARQL_OPS.iter().chain(RULE_OPS).chain(BUILT_IN_OPS);
+        all.find(|(_, op, ..)| op == self).map(|(name, ..)| *name)
+    }
+}
 
 impl Expr {
     /// Visits the expression and all within it.

@@ -1,47 +1,52 @@
-//! A lexer for terms in Turtle syntax, as rules and request parameters write them.
+//! The lexer of rules, of SPARQL, and of the terms in a request's parameters.
+//!
+//! A grammar asks it for the token that it expects, since only the grammar knows whether `<` starts an
+//! IRI or compares. A token is always taken whole, and no grammar goes back, so parsing is linear.
 
 use crate::error::{Error, Result};
-use crate::terms::Prefixes;
-use crate::terms::key::Parts;
-use crate::terms::vocabulary::{LANG_STRING, RDF, xsd_literal};
 use crate::values::{is_name_char, is_name_start};
-use oxiri::Iri;
+use std::borrow::Cow;
+use std::fmt::Display;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TextKind {
+    /// `:-` is a token, and so ends a name.
+    Datalog,
+    Sparql,
+    /// One term, as in `/triples?s=…`.
+    Term,
+}
+
+impl TextKind {
+    /// How deep brackets may nest. The grammars recurse for each level.
+    pub const fn deepest(self) -> usize {
+        match self {
+            Self::Sparql => 500,
+            Self::Datalog | Self::Term => 100,
+        }
+    }
+}
 
 #[derive(Clone)]
 pub struct Lexer<'a> {
     text: &'a str,
+    pub kind: TextKind,
     /// The offset of the next token: space and comments are skipped after each one.
     at: usize,
+    /// The length of the word there, or 0 if the token is no word.
+    word_len: usize,
+    /// Where the last run of name characters that was looked at ends. A run such as `true-1true` holds
+    /// many tokens, and is looked at only once.
+    run_end: usize,
+    depth: usize,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
-        let mut lexer = Self { text: text.strip_prefix('\u{feff}').unwrap_or(text), at: 0 };
+    pub fn new(text: &'a str, kind: TextKind) -> Self {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let mut lexer = Self { text, kind, at: 0, word_len: 0, run_end: 0, depth: 0 };
         lexer.advance(0);
         lexer
-    }
-
-    /// The key of the one term in `text`, which may also be a bare absolute IRI.
-    pub fn whole_term(text: &'a str, prefixes: &Prefixes) -> Result<String> {
-        let text = text.trim();
-        let scheme = text.split(':').next().unwrap_or_default();
-        let is_prefixed =
-            prefixes.get(scheme).is_some() && !text[scheme.len()..].starts_with("://");
-        // Without a slash or a known scheme, `foo:bar` is far likelier a mistyped prefix than an IRI.
-        let schemes =
-            ["urn", "mailto", "tag", "tel", "did", "data", "geo", "doi", "info", "file", "uuid"];
-        let is_bare = text.contains('/') || schemes.contains(&scheme);
-        if !is_prefixed && is_bare && Iri::parse(text).is_ok() {
-            return Ok(Parts::Iri(text).key());
-        }
-        let mut lexer = Self::new(text);
-        let key = lexer.term(prefixes, None)?;
-        let ends_in_comment = text.contains('#') && !text.contains(['<', '"', '\'', '\\']);
-        if lexer.rest().is_empty() && !ends_in_comment {
-            Ok(key)
-        } else {
-            Err(lexer.expected("a single term"))
-        }
     }
 
     pub fn offset(&self) -> usize {
@@ -52,37 +57,63 @@ impl<'a> Lexer<'a> {
         &self.text[self.at..]
     }
 
-    pub fn error_at(&self, offset: usize, error: Error) -> Error {
+    pub fn is_at(&self, symbol: &str) -> bool {
+        self.rest().starts_with(symbol)
+    }
+
+    /// Finding the line takes a pass over the text, so make an error only to return it.
+    pub fn place(&self, offset: usize, error: Error) -> Error {
         error.at_offset(self.text, offset)
     }
 
-    pub fn error(&self, message: impl std::fmt::Display) -> Error {
-        self.error_at(self.at, Error::input(message))
+    pub fn error_at(&self, offset: usize, message: impl Display) -> Error {
+        self.place(offset, Error::input(message))
+    }
+
+    pub fn error(&self, message: impl Display) -> Error {
+        self.error_at(self.at, message)
     }
 
     pub fn expected(&self, what: &str) -> Error {
         match self.rest().split_whitespace().next() {
-            Some(found) => {
-                let found: String = found.chars().take(30).collect();
-                self.error(format!("expected {what}, but found {found:?}"))
-            }
+            Some(found) => self.error(format!("expected {what}, but found {:?}", excerpt(found))),
             None => self.error(format!("expected {what}, but the text ends")),
         }
     }
 
     /// Takes `len` bytes.
     pub fn advance(&mut self, len: usize) -> &'a str {
-        let token = &self.rest()[..len];
-        let mut rest = self.rest()[len..].trim_start();
+        let (token, rest) = self.rest().split_at(len);
+        let mut rest = rest.trim_start();
         while rest.starts_with('#') {
             rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
         }
         self.at = self.text.len() - rest.len();
+        self.word_len = self.measure_word();
         token
     }
 
+    fn measure_word(&mut self) -> usize {
+        let rest = self.rest();
+        if !rest.starts_with(|c: char| (c.is_alphanumeric() && !c.is_ascii_digit()) || c == '_') {
+            return 0;
+        }
+        if self.run_end <= self.at {
+            self.run_end = self.at + prefix_len(rest);
+        }
+        let after = &self.text[self.run_end..];
+        if after.starts_with(':') && !self.ends_name(after) {
+            return 0;
+        }
+        rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len())
+    }
+
+    fn ends_name(&self, text: &str) -> bool {
+        self.kind == TextKind::Datalog && text.starts_with(":-")
+    }
+
     pub fn eat(&mut self, symbol: &str) -> bool {
-        let found = self.rest().starts_with(symbol);
+        let found = self.is_at(symbol);
         if found {
             self.advance(symbol.len());
         }
@@ -93,90 +124,129 @@ impl<'a> Lexer<'a> {
         if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
     }
 
-    /// The letters and digits ahead, unless they start a prefixed name.
+    /// Takes a bracket that the grammar recurses into. Every recursion passes here.
+    pub fn open(&mut self, bracket: &str) -> Result<()> {
+        let deepest = self.kind.deepest();
+        if self.depth == deepest {
+            return Err(self.error(format!("brackets nest at most {deepest} deep")));
+        }
+        self.depth += 1;
+        self.expect(bracket)
+    }
+
+    pub fn close(&mut self, bracket: &str) -> Result<()> {
+        self.depth -= 1;
+        self.expect(bracket)
+    }
+
+    /// The letters and digits ahead, unless they start a number or a prefixed name.
     pub fn word(&self) -> &'a str {
-        let rest = self.rest();
-        let len = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
-        let after = &rest[self.prefix_len()..];
-        let is_prefix = after.starts_with(':') && !after.starts_with(":-");
-        if is_prefix || rest.starts_with(|c: char| c.is_ascii_digit()) { "" } else { &rest[..len] }
+        &self.rest()[..self.word_len]
+    }
+
+    pub fn is_at_keyword(&self, keyword: &str) -> bool {
+        self.word().eq_ignore_ascii_case(keyword)
     }
 
     pub fn eat_keyword(&mut self, keyword: &str) -> bool {
-        let found = self.word().eq_ignore_ascii_case(keyword);
+        let found = self.is_at_keyword(keyword);
         if found {
             self.advance(keyword.len());
         }
         found
     }
 
-    fn prefix_len(&self) -> usize {
-        self.rest().find(|c| c == ':' || !is_name_char(c)).unwrap_or(self.rest().len())
+    /// Whether a word and a parenthesis are ahead.
+    pub fn is_at_call(&self) -> bool {
+        let mut ahead = self.clone();
+        !ahead.advance(self.word_len).is_empty() && ahead.is_at("(")
     }
 
-    /// The `name:` of a prefix declaration.
-    pub fn prefix(&mut self) -> Result<&'a str> {
-        let len = self.prefix_len();
-        if !self.rest()[len..].starts_with(':') {
-            return Err(self.expected("a prefix that ends in `:`"));
+    /// A `?` without a name is an operator of paths.
+    pub fn is_at_variable(&self) -> bool {
+        let name = self.rest().strip_prefix(['?', '$']);
+        name.is_some_and(|name| name.starts_with(is_variable_char))
+    }
+
+    /// A variable's name, without its `?`.
+    pub fn variable(&mut self) -> Result<&'a str> {
+        if !self.is_at_variable() {
+            return Err(self.expected("a variable, such as ?x"));
         }
-        Ok(&self.advance(len + 1)[..len])
+        let name = &self.rest()[1..];
+        let len = name.find(|c| !is_variable_char(c)).unwrap_or(name.len());
+        Ok(&self.advance(1 + len)[1..])
     }
 
-    /// The key of the next term.
-    pub fn term(&mut self, prefixes: &Prefixes, base: Option<&Iri<String>>) -> Result<String> {
+    /// A blank node's label, with its `_:`.
+    pub fn blank_node(&mut self) -> Result<&'a str> {
+        let label = self.rest().strip_prefix("_:").unwrap_or_default();
+        match label[..prefix_len(label)].trim_end_matches('.').len() {
+            0 => Err(self.expected("a blank node label")),
+            len => Ok(self.advance(2 + len)),
+        }
+    }
+
+    /// The prefix of the prefixed name ahead, if there is one.
+    pub fn prefix(&self) -> Option<&'a str> {
         let rest = self.rest();
-        if rest.starts_with(['"', '\'']) {
-            return self.literal(prefixes, base);
-        }
-        if let Some(number) = self.number() {
-            return Ok(number);
-        }
-        if let Some(label) = rest.strip_prefix("_:") {
-            let len = label.find(|c| c == ':' || !is_name_char(c)).unwrap_or(label.len());
-            return match label[..len].trim_end_matches('.').len() {
-                0 => Err(self.expected("a blank node label")),
-                len => Ok(self.advance(2 + len).into()),
+        let len = if self.at < self.run_end { self.run_end - self.at } else { prefix_len(rest) };
+        rest[len..].starts_with(':').then(|| &rest[..len])
+    }
+
+    /// Takes a prefixed name that starts with `prefix`, and returns its local part with its escapes.
+    pub fn local_name(&mut self, prefix: &str) -> &'a str {
+        let start = prefix.len() + 1;
+        let len = self.local_name_len(&self.rest()[start..]);
+        &self.advance(start + len)[start..]
+    }
+
+    /// A local name cannot end in a dot.
+    fn local_name_len(&self, text: &str) -> usize {
+        let (mut chars, mut len) = (text.char_indices(), 0);
+        while let Some((at, c)) = chars.next() {
+            let is_allowed = match c {
+                '%' | '\\' | '0'..='9' => true,
+                ':' => !self.ends_name(&text[at..]),
+                _ if at == 0 => is_name_start(c),
+                _ => is_name_char(c),
             };
-        }
-        for value in ["true", "false"] {
-            if self.eat_keyword(value) {
-                return Ok(xsd_literal(value, "boolean"));
+            if !is_allowed {
+                break;
+            }
+            if c == '\\' {
+                match chars.next() {
+                    Some((at, escaped)) if self.may_escape(escaped) => len = at + 1,
+                    _ => break,
+                }
+            } else if c != '.' {
+                len = at + c.len_utf8();
             }
         }
-        if self.word() == "a" {
-            self.advance(1);
-            return Ok(format!("<{RDF}type>"));
+        len
+    }
+
+    fn may_escape(&self, c: char) -> bool {
+        match self.kind {
+            TextKind::Sparql => "_~.-!$&'()*+,;=/?#@%".contains(c),
+            TextKind::Datalog | TextKind::Term => c.is_ascii_punctuation(),
         }
-        Ok(Parts::Iri(&self.iri(prefixes, base)?).key())
     }
 
-    /// An IRI in angle brackets, or a prefixed name.
-    pub fn iri(&mut self, prefixes: &Prefixes, base: Option<&Iri<String>>) -> Result<String> {
+    /// What stands between the angle brackets ahead.
+    pub fn bracketed_iri(&mut self) -> Result<Cow<'a, str>> {
         let rest = self.rest();
-        let (iri, len) = if rest.starts_with('<') {
-            let end = rest.find(['>', '\n']).filter(|&end| rest[end..].starts_with('>'));
-            let end = end.ok_or_else(|| self.error("this IRI has no closing `>`"))?;
-            (self.unescape(&rest[1..end])?, end + 1)
-        } else {
-            let (name, after) = rest.split_at(self.prefix_len());
-            let local = after
-                .strip_prefix(':')
-                .ok_or_else(|| self.expected("a term, such as <iri>, prefix:name or \"text\""))?;
-            let namespace = prefixes.get(name).ok_or_else(|| {
-                self.error(format!("the prefix {name}: is not declared; declare it, or write the IRI in angle brackets"))
-            })?;
-            let local = &local[..local_name_len(local)];
-            (format!("{namespace}{}", local.replace('\\', "")), name.len() + 1 + local.len())
+        let end = memchr::memchr2(b'>', b'\n', rest.as_bytes());
+        let Some(end) = end.filter(|&end| rest[end..].starts_with('>')) else {
+            return Err(self.error(format!("the IRI {:?} has no closing `>`", excerpt(rest))));
         };
-        let resolved = base.map_or_else(|| Iri::parse(iri.clone()), |base| base.resolve(&iri));
-        let iri = resolved
-            .map_err(|error| self.error(format!("{iri:?} is not a valid absolute IRI: {error}")))?;
-        self.advance(len);
-        Ok(iri.into_inner())
+        let iri = self.unescape(&rest[1..end])?;
+        self.advance(end + 1);
+        Ok(iri)
     }
 
-    fn number(&mut self) -> Option<String> {
+    /// The length of the number ahead, with its sign, and the name of its datatype.
+    pub fn number(&self) -> Option<(usize, &'static str)> {
         let text = self.rest().as_bytes();
         let after_digits = |from: usize| {
             from + text[from..].iter().take_while(|byte| byte.is_ascii_digit()).count()
@@ -207,83 +277,88 @@ impl<'a> Lexer<'a> {
             end = exponent_end;
             datatype = "double";
         }
-        Some(xsd_literal(self.advance(end), datatype))
+        Some((end, datatype))
     }
 
-    fn literal(&mut self, prefixes: &Prefixes, base: Option<&Iri<String>>) -> Result<String> {
+    pub fn is_at_string(&self) -> bool {
+        self.rest().starts_with(['"', '\''])
+    }
+
+    /// The text of a quoted string.
+    pub fn string(&mut self) -> Result<Cow<'a, str>> {
+        if !self.is_at_string() {
+            return Err(self.expected("a string in quotes"));
+        }
         let rest = self.rest();
-        let long = rest.starts_with("\"\"\"") || rest.starts_with("'''");
-        let quote = &rest[..if long { 3 } else { 1 }];
+        let is_long = rest.starts_with("\"\"\"") || rest.starts_with("'''");
+        let quote = &rest.as_bytes()[..if is_long { 3 } else { 1 }];
         let mut end = quote.len();
-        while !rest.as_bytes().get(end..).is_some_and(|tail| tail.starts_with(quote.as_bytes())) {
-            end += match rest.as_bytes().get(end) {
-                Some(b'\\') => 2,
-                Some(byte) if long || !b"\n\r".contains(byte) => 1,
-                _ => return Err(self.error("this string has no closing quote")),
+        loop {
+            end += match rest.as_bytes().get(end..).unwrap_or_default() {
+                tail @ [first, ..] if *first == quote[0] && tail.starts_with(quote) => break,
+                [b'\\', ..] => 2,
+                [byte, ..] if is_long || !matches!(byte, b'\n' | b'\r') => 1,
+                _ => {
+                    let start = excerpt(rest);
+                    return Err(self.error(format!("the string {start:?} has no closing quote")));
+                }
             };
         }
         let text = self.unescape(&rest[quote.len()..end])?;
-        end += quote.len();
-        if let Some(tag) = rest[end..].strip_prefix('@') {
-            let len =
-                tag.find(|c: char| !c.is_ascii_alphanumeric() && c != '-').unwrap_or(tag.len());
-            let literal = oxrdf::Literal::new_language_tagged_literal(text, &tag[..len])
-                .map_err(|error| self.error(format!("bad language tag: {error}")))?;
-            self.advance(end + 1 + len);
-            return Ok(Parts::from_term(literal.as_ref().into()).key());
-        }
-        self.advance(end);
-        if !self.eat("^^") {
-            return Ok(Parts::String(&text).key());
-        }
-        match self.iri(prefixes, base)?.as_str() {
-            LANG_STRING => Err(self.error("an rdf:langString is written with a language tag")),
-            datatype => Ok(Parts::typed(&text, datatype).key()),
-        }
+        self.advance(end + quote.len());
+        Ok(text)
     }
 
-    fn unescape(&self, mut raw: &str) -> Result<String> {
+    /// The language tag ahead, if there is one, without its `@`.
+    pub fn language_tag(&mut self) -> Option<&'a str> {
+        let tag = self.rest().strip_prefix('@')?;
+        let len = tag.find(|c: char| !c.is_ascii_alphanumeric() && c != '-').unwrap_or(tag.len());
+        Some(&self.advance(1 + len)[1..])
+    }
+
+    fn unescape(&self, mut raw: &'a str) -> Result<Cow<'a, str>> {
         let mut text = String::new();
         while let Some((plain, escape)) = raw.split_once('\\') {
-            let code = |len: usize| {
-                let digits = escape.get(1..len).filter(|digits| !digits.starts_with('+'))?;
-                Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, len))
+            let Some((decoded, len)) = decode_escape(escape) else {
+                let letter: String = escape.chars().take(1).collect();
+                return Err(self.error(format!(
+                    "this term has the bad escape \\{}; write a backslash as \\\\",
+                    letter.escape_debug()
+                )));
             };
-            let decoded = match escape.chars().next() {
-                Some('u') => code(5),
-                Some('U') => code(9),
-                Some(letter) => {
-                    "tbnrf\"'\\".find(letter).map(|at| (b"\t\x08\n\r\x0c\"'\\"[at].into(), 1))
-                }
-                None => None,
-            };
-            let (decoded, len) = decoded.ok_or_else(|| {
-                self.error("this term has a bad escape; write a backslash as \\\\")
-            })?;
             text.push_str(plain);
             text.push(decoded);
             raw = &escape[len..];
         }
-        Ok(text + raw)
+        Ok(if text.is_empty() { raw.into() } else { (text + raw).into() })
     }
 }
 
-/// The length of the local part of a prefixed name, which cannot end in a dot or hold a `:-`.
-fn local_name_len(text: &str) -> usize {
-    let (mut chars, mut len) = (text.char_indices(), 0);
-    while let Some((at, c)) = chars.next() {
-        let allowed =
-            if at == 0 { is_name_start(c) || c.is_ascii_digit() } else { is_name_char(c) };
-        if c == '\\' {
-            let Some((at, _)) = chars.next().filter(|next| next.1.is_ascii_punctuation()) else {
-                break;
-            };
-            len = at + 1;
-        } else if !allowed && c != '%' || text[at..].starts_with(":-") {
-            break;
-        } else if c != '.' {
-            len = at + c.len_utf8();
-        }
+/// The character that the text after a backslash stands for, and how long its escape is.
+fn decode_escape(escape: &str) -> Option<(char, usize)> {
+    let code = |len: usize| {
+        let digits = escape.get(1..len).filter(|digits| !digits.starts_with('+'))?;
+        Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, len))
+    };
+    match escape.chars().next()? {
+        'u' => code(5),
+        'U' => code(9),
+        letter => "tbnrf\"'\\".find(letter).map(|at| (b"\t\x08\n\r\x0c\"'\\"[at].into(), 1)),
     }
-    len
+}
+
+fn prefix_len(text: &str) -> usize {
+    text.find(|c| c == ':' || !is_name_char(c)).unwrap_or(text.len())
+}
+
+fn is_variable_char(c: char) -> bool {
+    c.is_alphanumeric() || (is_name_char(c) && !matches!(c, ':' | '-' | '.'))
+}
+
+/// The start of a user's text, to quote in an error.
+pub fn excerpt(text: &str) -> &str {
+    const LONGEST: usize = 60;
+    let mut ends = text.char_indices().enumerate();
+    let end = ends.find(|&(count, (_, c))| count == LONGEST || c == '\n' || c == '\r');
+    end.map_or(text, |(_, (at, _))| &text[..at])
 }

@@ -184,11 +184,11 @@ impl Body {
 
 /// One aggregate function over a group.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Aggregate {
+pub struct Aggregate<Leaf = Arg> {
     pub function: AggregateFunction,
     pub distinct: bool,
     /// Absent for `COUNT(*)`.
-    pub expr: Option<Expr>,
+    pub expr: Option<Expr<Leaf>>,
 }
 
 impl Aggregate {

@@ -29,6 +29,7 @@ mod owl_suites;
 mod public_url;
 mod random_ontologies;
 mod random_programs;
+mod random_queries;
 mod random_rdfs;
 mod random_values;
 mod rdf_xml;
@@ -38,6 +39,7 @@ mod rules;
 #[cfg(target_os = "linux")]
 mod signals;
 mod sparql;
+mod sparql_syntax;
 mod values;
 mod w3c;
 mod warnings;

@@ -115,8 +115,7 @@ fn deep_and_doubling_queries_are_answered_or_refused_at_once() {
         server.send("POST", "/sparql", &[("content-type", "application/sparql-query")], query)
     };
     send(format!("ASK {}{}", "{".repeat(20_000), "}".repeat(20_000))).fails(400, "nest at most");
-    send(format!("ASK {{ FILTER({}true{}) }}", "!(".repeat(40), ")".repeat(40)))
-        .fails(400, "doubles");
+    send(format!("ASK {{ FILTER({}true{}) }}", "!(".repeat(40), ")".repeat(40))).ok();
     send(format!("ASK {{ FILTER(1{}) }}", "+1".repeat(100_000))).fails(400, "at most");
     send(format!("ASK {{ {{}} {} }}", "UNION {} ".repeat(20_000))).ok();
     send(format!("ASK {}{}", "{".repeat(400), "}".repeat(400))).ok();

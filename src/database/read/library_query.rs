@@ -20,9 +20,9 @@ pub struct Answers {
 }
 
 impl Snapshot {
-    /// Runs a SPARQL query.
+    /// Runs a SPARQL query. It may use the standard prefixes, and those of inserted documents, without declaring them.
     pub fn query(&self, query: &str) -> Result<Answers> {
-        let query = parse_query(query, || None)?;
+        let query = parse_query(query, &self.state.prefixes, &|| None)?;
         let mut answers = Answers { variables: Vec::new(), rows: Vec::new(), boolean: None };
         self.read(&self.options(), |reader| {
             sparql::evaluate(&query, reader.request(None, &QueryWarnings::default()), &mut answers)

@@ -1,7 +1,7 @@
 //! A triple pattern as a request writes it, not yet tied to a version.
 
 use crate::error::Result;
-use crate::syntax::{Arg, Atom, Lexer};
+use crate::syntax::{Arg, Atom, parse_term};
 use crate::terms::{Prefixes, Terms};
 
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ impl Pattern {
             Some(name) if name.starts_with('?') => Ok(PatternTerm::Variable(
                 places.iter().position(|other| *other == Some(name)).unwrap_or(at),
             )),
-            Some(term) => Lexer::whole_term(term, prefixes)
+            Some(term) => parse_term(term, prefixes)
                 .map(PatternTerm::Key)
                 .map_err(|error| error.within(["s", "p", "o"][at])),
         };

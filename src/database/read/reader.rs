@@ -5,9 +5,9 @@ use crate::database::state::{Setup, State};
 use crate::demand::{DemandSession, Strategy, WarmCache};
 use crate::eval::{Selection, Supplier};
 use crate::sparql::{Graph, Graphs, QueryRequest, QueryWarnings};
+use crate::syntax::QueryDataset;
 use crate::terms::Terms;
 use crate::terms::id::GraphId;
-use spargebra::algebra::QueryDataset;
 
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {

@@ -9,145 +9,135 @@ use crate::eval::Selection;
 use crate::formats::{UnknownTriples, missing_language_tag, next_blank_key};
 use crate::sparql::{NEW_BLANK_NODE, Quad, QueryWarnings, modification};
 use crate::store::{Diff, Fact, Facts, Store};
-use crate::syntax::{Parsed, TRANSFER};
+use crate::syntax::{
+    ClearTarget, Name, Node, Operation, Parsed, Quads, QueryDataset, Symbols, TransferKind,
+};
 use crate::terms::id::{self, GraphId, Id};
 use crate::terms::key::Parts;
 use crate::terms::vocabulary::LANG_STRING;
 use crate::terms::{Map, Terms};
-use oxrdf::{NamedNode, Term, TermRef};
-use spargebra::algebra::{GraphPattern, GraphTarget, QueryDataset};
-use spargebra::term::{GraphName, GraphNamePattern, NamedNodePattern};
-use spargebra::{GraphUpdateOperation as Operation, Update};
 
 impl Transaction<'_> {
     /// `dataset` is the protocol's, and `selection` is what `WHERE` reads.
     pub fn update(
         &mut self,
-        parsed: &Parsed<Update>,
+        parsed: &Parsed<'_, Vec<Operation>>,
         dataset: Option<&QueryDataset>,
         selection: Selection,
     ) -> Result<()> {
         parsed.with(|update| {
-            let mut operations = update.operations.iter();
-            while let Some(operation) = operations.next() {
-                if let Some((source, Some(via))) = ends(operation)
-                    && let Some(keywords) = via.as_str().strip_prefix(TRANSFER)
-                    && let Some((_, target)) = operations.as_slice().first().and_then(ends)
-                {
-                    operations.next();
-                    self.transfer(keywords, source, target)?;
-                } else {
-                    self.operate(operation, update, dataset, selection)?;
-                }
+            let (symbols, warnings) = (&update.symbols, QueryWarnings::default());
+            warnings.note_oddities(update);
+            for operation in &update.tree {
+                self.operate(operation, symbols, dataset, selection, &warnings)?;
                 self.budget.check()?;
+            }
+            for (kind, subject) in warnings.take() {
+                self.warn(kind, &subject);
             }
             Ok(())
         })
     }
 
-    /// `ADD`, `COPY` or `MOVE`, which take asserted triples only.
-    fn transfer(
+    fn operate(
         &mut self,
-        keywords: &str,
-        source: Option<&NamedNode>,
-        target: Option<&NamedNode>,
+        operation: &Operation,
+        symbols: &Symbols<'_>,
+        dataset: Option<&QueryDataset>,
+        selection: Selection,
+        warnings: &QueryWarnings,
     ) -> Result<()> {
-        let [from, to] =
-            [source, target].map(|name| name.map_or(GraphId::DEFAULT, |name| self.named(name)));
-        match source {
-            _ if from == to => {}
-            Some(_) if !self.has_graph(from) && keywords.starts_with("SILENT") => {}
-            Some(name) if !self.has_graph(from) => return Err(no_graph(name)),
-            _ => {
-                if !keywords.ends_with("ADD") {
-                    self.drop_graph(to);
+        match *operation {
+            Operation::InsertData(ref data) => {
+                let scratch = self.scratch_terms();
+                let added = intern_data(data, symbols, &scratch);
+                self.apply(Diff { added, removed: Vec::new() }, &scratch)?;
+            }
+            Operation::DeleteData(ref data) => {
+                let scratch = self.scratch_terms();
+                let removed = intern_data(data, symbols, &scratch);
+                self.apply(Diff { added: Vec::new(), removed }, &scratch)?;
+            }
+            Operation::Modify(ref modify) if modify.using.is_some() && dataset.is_some() => {
+                return Err(Error::input(
+                    "an update with USING or WITH cannot also have using-graph-uri or using-named-graph-uri",
+                ));
+            }
+            Operation::Modify(ref modify) => {
+                self.reason()?;
+                let scratch = self.scratch_terms();
+                let quads = self.state.read(self.setup, &scratch, &self.budget, |reader| {
+                    modification(
+                        modify,
+                        symbols,
+                        Reader { selection, ..reader }.request(dataset, warnings),
+                    )
+                })?;
+                self.apply(quads, &scratch)?;
+            }
+            Operation::Load { source, is_silent: true } => {
+                warn_not_loaded(&mut self.warnings, symbols.key(source));
+            }
+            Operation::Load { source, is_silent: false } => {
+                return Err(Error::input(format!(
+                    "LOAD {} is refused: the server opens no outside connection; POST the file to /data",
+                    symbols.key(source)
+                )));
+            }
+            Operation::Create { graph, is_silent } => self.create(symbols.key(graph), is_silent)?,
+            Operation::Clear { target, is_silent } => {
+                for graph in self.targets(target, symbols, is_silent)? {
+                    self.retract(graph, self.triples_of(graph));
                 }
-                self.assert(to, self.triples_of(from));
-                if keywords.ends_with("MOVE") {
-                    self.drop_graph(from);
+            }
+            Operation::Drop { target, is_silent } => {
+                for graph in self.targets(target, symbols, is_silent)? {
+                    self.drop_graph(graph);
                 }
+            }
+            Operation::Transfer { kind, from, to, is_silent } => {
+                let [from, to] = [from, to].map(|graph| graph.map(|name| symbols.key(name)));
+                self.transfer(kind, from, to, is_silent)?;
             }
         }
         Ok(())
     }
 
-    fn operate(
+    fn create(&mut self, name: &str, is_silent: bool) -> Result<()> {
+        let graph = self.graph(Some(name));
+        if graph.is_default() {
+            return Ok(());
+        }
+        if self.has_graph(graph) && !is_silent {
+            return Err(Error::input(format!("the graph {name} exists already")));
+        }
+        self.assert(graph, Facts::default());
+        Ok(())
+    }
+
+    /// `ADD`, `COPY` or `MOVE`, which take asserted triples only.
+    fn transfer(
         &mut self,
-        operation: &Operation,
-        update: &Update,
-        dataset: Option<&QueryDataset>,
-        selection: Selection,
+        kind: TransferKind,
+        source: Option<&str>,
+        target: Option<&str>,
+        is_silent: bool,
     ) -> Result<()> {
-        match operation {
-            Operation::InsertData { data } => {
-                let scratch = self.scratch_terms();
-                let added = data.iter().map(|quad| {
-                    intern_quad(
-                        &quad.graph_name,
-                        [(&quad.subject).into(), (&quad.predicate).into(), (&quad.object).into()],
-                        &scratch,
-                    )
-                });
-                self.apply(Diff { added: added.collect(), removed: Vec::new() }, &scratch)?;
-            }
-            Operation::DeleteData { data } => {
-                let scratch = self.scratch_terms();
-                let removed = data.iter().map(|quad| {
-                    let object = Term::from(quad.object.clone());
-                    intern_quad(
-                        &quad.graph_name,
-                        [(&quad.subject).into(), (&quad.predicate).into(), object.as_ref()],
-                        &scratch,
-                    )
-                });
-                self.apply(Diff { added: Vec::new(), removed: removed.collect() }, &scratch)?;
-            }
-            Operation::DeleteInsert { using: Some(_), .. } if dataset.is_some() => {
-                return Err(Error::input(
-                    "an update with USING or WITH cannot also have using-graph-uri or using-named-graph-uri",
-                ));
-            }
-            Operation::DeleteInsert { delete, insert, using, pattern } => {
-                self.reason()?;
-                let scratch = self.scratch_terms();
-                let warnings = QueryWarnings::default();
-                let quads = self.state.read(self.setup, &scratch, &self.budget, |reader| {
-                    modification(
-                        (delete, insert),
-                        pattern,
-                        using.as_ref(),
-                        update.base_iri.as_ref(),
-                        Reader { selection, ..reader }.request(dataset, &warnings),
-                    )
-                })?;
-                for (kind, subject) in warnings.take() {
-                    self.warn(kind, &subject);
-                }
-                self.apply(quads, &scratch)?;
-            }
-            Operation::Load { silent: true, source, .. } => {
-                warn_not_loaded(&mut self.warnings, &source.to_string())
-            }
-            Operation::Load { source, .. } => {
-                return Err(Error::input(format!(
-                    "LOAD {source} is refused: the server opens no outside connection; POST the file to /data"
-                )));
-            }
-            Operation::Create { graph, .. } if self.named(graph).is_default() => {}
-            Operation::Create { silent: false, graph } if self.has_graph(self.named(graph)) => {
-                return Err(Error::input(format!("the graph {graph} exists already")));
-            }
-            Operation::Create { graph, .. } => self.assert(self.named(graph), Facts::default()),
-            Operation::Clear { silent, graph } => {
-                for graph in self.targets(graph, *silent)? {
-                    self.retract(graph, self.triples_of(graph));
-                }
-            }
-            Operation::Drop { silent, graph } => {
-                for graph in self.targets(graph, *silent)? {
-                    self.drop_graph(graph);
-                }
-            }
+        let (from, to) = (self.graph(source), self.graph(target));
+        if from == to {
+            return Ok(());
+        }
+        if let Some(name) = source
+            && !self.has_graph(from)
+        {
+            return if is_silent { Ok(()) } else { Err(no_graph(name)) };
+        }
+        if kind != TransferKind::Add {
+            self.drop_graph(to);
+        }
+        self.assert(to, self.triples_of(from));
+        if kind == TransferKind::Move {
+            self.drop_graph(from);
         }
         Ok(())
     }
@@ -210,43 +200,50 @@ impl Transaction<'_> {
         Ok(())
     }
 
-    fn named(&self, name: &NamedNode) -> GraphId {
-        self.graph(Some(&Parts::Iri(name.as_str()).key()))
-    }
-
     pub fn triples_of(&self, graph: GraphId) -> Facts {
         self.state.dataset.graph(graph).map(Store::to_facts).unwrap_or_default()
     }
 
-    fn targets(&self, target: &GraphTarget, is_silent: bool) -> Result<Vec<GraphId>> {
+    fn targets(
+        &self,
+        target: ClearTarget,
+        symbols: &Symbols<'_>,
+        is_silent: bool,
+    ) -> Result<Vec<GraphId>> {
         Ok(match target {
-            GraphTarget::NamedNode(name) if self.has_graph(self.named(name)) => {
-                vec![self.named(name)]
-            }
-            GraphTarget::NamedNode(_) if is_silent => Vec::new(),
-            GraphTarget::NamedNode(name) => return Err(no_graph(name)),
-            GraphTarget::DefaultGraph => vec![GraphId::DEFAULT],
-            GraphTarget::NamedGraphs => {
-                self.state.dataset.named().map(|(graph, _)| graph).collect()
-            }
-            GraphTarget::AllGraphs => self.graph_names(),
+            ClearTarget::Graph(name) => match self.graph(Some(symbols.key(name))) {
+                graph if self.has_graph(graph) => vec![graph],
+                _ if is_silent => Vec::new(),
+                _ => return Err(no_graph(symbols.key(name))),
+            },
+            ClearTarget::Default => vec![GraphId::DEFAULT],
+            ClearTarget::Named => self.state.dataset.named().map(|(graph, _)| graph).collect(),
+            ClearTarget::All => self.graph_names(),
         })
     }
 }
 
-fn intern_quad(graph: &GraphName, triple: [TermRef<'_>; 3], scratch: &Terms) -> Quad {
-    let intern = |term| match Parts::from_term(term) {
-        Parts::Blank(label) => scratch.intern(&format!("{NEW_BLANK_NODE}{label}")),
-        term => scratch.intern(&term.key()),
+fn intern_data(data: &[Quads], symbols: &Symbols<'_>, scratch: &Terms) -> Vec<Quad> {
+    let mut blank_nodes: Map<Name, Id> = Map::default();
+    let mut intern = |node| match node {
+        Node::Constant(term) => scratch.intern(symbols.key(term)),
+        // The grammar of data has no variables.
+        Node::Blank(name) | Node::Variable(name) => {
+            let number = blank_nodes.len();
+            *blank_nodes
+                .entry(name)
+                .or_insert_with(|| scratch.intern(&format!("{NEW_BLANK_NODE}{number}")))
+        }
     };
-    let graph = match graph {
-        GraphName::NamedNode(name) => GraphId::named(intern(name.into())),
-        GraphName::DefaultGraph => GraphId::DEFAULT,
-    };
-    (graph, triple.map(intern))
+    let mut all = Vec::new();
+    for quads in data {
+        let graph = quads.graph.map_or(GraphId::DEFAULT, |name| GraphId::named(intern(name)));
+        all.extend(quads.triples.iter().map(|triple| (graph, triple.map(&mut intern))));
+    }
+    all
 }
 
-fn no_graph(name: &NamedNode) -> Error {
+fn no_graph(name: &str) -> Error {
     Error::new(ErrorKind::NotFound, format!("there is no graph {name}"))
 }
 
@@ -256,21 +253,4 @@ fn by_graph(quads: Vec<Quad>) -> Map<GraphId, Facts> {
         graphs.entry(graph).or_default().push(&Fact::triple(triple));
     }
     graphs
-}
-
-/// The source and target, if this is what the parser makes of `ADD`.
-fn ends(operation: &Operation) -> Option<(Option<&NamedNode>, Option<&NamedNode>)> {
-    let Operation::DeleteInsert { delete, insert, using: None, pattern } = operation else {
-        return None;
-    };
-    let ([], [quad]) = (&delete[..], &insert[..]) else { return None };
-    let source = match &**pattern {
-        GraphPattern::Graph { name: NamedNodePattern::NamedNode(name), .. } => Some(name),
-        _ => None,
-    };
-    match &quad.graph_name {
-        GraphNamePattern::NamedNode(target) => Some((source, Some(target))),
-        GraphNamePattern::DefaultGraph => Some((source, None)),
-        GraphNamePattern::Variable(_) => None,
-    }
 }

@@ -1,5 +1,6 @@
 //! Looks at the host and the path that a request is for, before it is routed.
 
+use crate::error::Result;
 use crate::http::state::{Access, host_names};
 use axum::body::Body;
 use axum::http::{Request, Uri};

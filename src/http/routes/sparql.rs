@@ -16,15 +16,13 @@ use crate::http::reply::{ReplyWriter, WarningWriter};
 use crate::http::state::{Permit, ServerState};
 use crate::http::work::{Halt, MAX_INLINE_BYTES, Scheduler, Turn};
 use crate::sparql::{QueryWarnings, ResultFormat, ResultWriter, evaluate};
-use crate::syntax::{parse_query, parse_update};
+use crate::syntax::{Form, Operation, QueryDataset, TransferKind, parse_query, parse_update};
 use axum::extract::{FromRequestParts, State};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Method};
 use axum::response::Response;
 use oxrdf::NamedNode;
 use sparesults::QueryResultsFormat;
-use spargebra::algebra::QueryDataset;
-use spargebra::{GraphUpdateOperation as Operation, Update};
 use std::convert::Infallible;
 
 const SOLUTION_OFFERS: [Offer<ResultFormat>; 4] = [
@@ -208,8 +206,9 @@ fn query(
     reply: &mut ReplyWriter,
 ) -> Result<(), Halt> {
     let base = params.get("base")?;
-    // Most queries need no base, and making one of the URL is costly for a point lookup.
-    let query = match parse_query(text, || Some(base.map_or_else(|| url.to_iri(), String::from))) {
+    let base = || Some(base.map_or_else(|| url.to_iri(), String::from));
+    let snapshot = database.snapshot();
+    let query = match parse_query(text, &snapshot.state.prefixes, &base) {
         Ok(query) => query,
         Err(_) if is_update(text) => {
             let detail = "this is an update; POST it as update=, or as application/sparql-update";
@@ -218,15 +217,15 @@ fn query(
         Err(error) => return Err(error.into()),
     };
     let dataset = dataset(params, "default-graph-uri", "named-graph-uri")?;
-    let snapshot = database.snapshot();
     let options = turn.read_options(params, &snapshot)?;
-    let chosen = if query.makes_graph() {
-        let mut offers = rdf_offers(Format::Turtle, ResultFormat::Graph);
-        offers.push(Offer::new(ResultFormat::Graph(Format::JsonLd), &["application/json"]));
-        accept.negotiate(params, &offers, reply)?
-    } else {
-        accept.negotiate(params, &SOLUTION_OFFERS, reply)?
-    };
+    let chosen =
+        if query.with(|query| matches!(query.tree.form, Form::Construct(_) | Form::Describe(_))) {
+            let mut offers = rdf_offers(Format::Turtle, ResultFormat::Graph);
+            offers.push(Offer::new(ResultFormat::Graph(Format::JsonLd), &["application/json"]));
+            accept.negotiate(params, &offers, reply)?
+        } else {
+            accept.negotiate(params, &SOLUTION_OFFERS, reply)?
+        };
     reply.set_version(snapshot.version());
     for name in &params.ignored {
         reply.warn(IGNORED_PARAMETER, name);
@@ -247,10 +246,7 @@ fn query(
 }
 
 fn is_update(text: &str) -> bool {
-    match parse_update(text, None) {
-        Ok(update) => update.with(|update| !update.operations.is_empty()),
-        Err(_) => false,
-    }
+    parse_update(text, &|| None).is_ok_and(|update| update.with(|update| !update.tree.is_empty()))
 }
 
 fn update(
@@ -262,14 +258,16 @@ fn update(
     turn: &Turn,
     reply: &mut ReplyWriter,
 ) -> Result<(), Halt> {
-    let update = parse_update(text, Some(&url.base(params)?))?;
-    let impact = update.with(impact_of);
+    let base = url.base(params)?;
+    let base = || Some(base.clone());
+    let update = parse_update(text, &base)?;
+    let impact = update.with(|update| impact_of(&update.tree));
     review_write_headers(&Method::POST, headers, impact)?;
     let params = &mut params.clone();
     params.review(OF_UPDATE, impact)?;
     let dataset = dataset(params, "using-graph-uri", "using-named-graph-uri")?;
     let selection = turn.read_options(params, &database.snapshot())?.selection;
-    if selection == Selection::Inferred && update.with(empties_graphs) {
+    if selection == Selection::Inferred && update.with(|update| empties_graphs(&update.tree)) {
         let detail = "facts=inferred only chooses what WHERE reads, so CLEAR or DROP would remove \
                   asserted triples; inferences go only with what they follow from";
         return Err(Problem::bad_request(detail).into());
@@ -281,19 +279,20 @@ fn update(
     })
 }
 
-fn empties_graphs(update: &Update) -> bool {
-    let mut operations = update.operations.iter();
+fn empties_graphs(operations: &[Operation]) -> bool {
     operations
+        .iter()
         .any(|operation| matches!(operation, Operation::Clear { .. } | Operation::Drop { .. }))
 }
 
-fn impact_of(update: &Update) -> Impact {
+fn impact_of(operations: &[Operation]) -> Impact {
     let removes = |operation: &Operation| match operation {
-        Operation::InsertData { .. } | Operation::Load { .. } | Operation::Create { .. } => false,
-        Operation::DeleteInsert { delete, .. } => !delete.is_empty(),
-        Operation::DeleteData { .. } | Operation::Clear { .. } | Operation::Drop { .. } => true,
+        Operation::InsertData(_) | Operation::Load { .. } | Operation::Create { .. } => false,
+        Operation::Modify(modify) => !modify.delete.is_empty(),
+        Operation::Transfer { kind, .. } => *kind != TransferKind::Add,
+        Operation::DeleteData(_) | Operation::Clear { .. } | Operation::Drop { .. } => true,
     };
-    if update.operations.iter().any(removes) { Impact::Removes } else { Impact::Adds }
+    if operations.iter().any(removes) { Impact::Removes } else { Impact::Adds }
 }
 
 /// The dataset that the parameters with these names describe, if they are given.
@@ -306,13 +305,13 @@ fn dataset(params: &Params, default: &str, named: &str) -> Result<Option<QueryDa
     Ok(Some(QueryDataset { default, named: Some(named) }))
 }
 
-fn graph_names(params: &Params, parameter: &str) -> Result<Vec<NamedNode>, Problem> {
+fn graph_names(params: &Params, parameter: &str) -> Result<Vec<String>, Problem> {
     let mut names = Vec::new();
     // Forms send these fields even when they are left empty.
     for text in params.all(parameter).filter(|text| !text.is_empty()) {
         let name = NamedNode::new(text)
             .map_err(|error| Problem::bad_request(format!("bad {parameter}={text:?}: {error}")))?;
-        names.push(name);
+        names.push(name.to_string());
     }
     Ok(names)
 }

@@ -3,53 +3,28 @@
 use super::request::QueryRequest;
 use super::template::Template;
 use crate::error::Result;
-use crate::sparql::plan::Translator;
+use crate::sparql::plan::{Translator, Vars};
 use crate::store::Diff;
-use crate::syntax::Arg;
+use crate::syntax::{Arg, Modify, Quads, Symbols};
 use crate::terms::Map;
 use crate::terms::id::{self, GraphId, Id, UNBOUND};
-use oxiri::Iri;
-use spargebra::algebra::{GraphPattern, QueryDataset};
-use spargebra::term::{GraphNamePattern, GroundQuadPattern, QuadPattern};
 
 pub type Quad = (GraphId, [Id; 3]);
 
 /// The quads to insert, and those to delete.
 pub fn modification(
-    (delete, insert): (&[GroundQuadPattern], &[QuadPattern]),
-    pattern: &GraphPattern,
-    using: Option<&QueryDataset>,
-    base: Option<&Iri<String>>,
+    modify: &Modify,
+    symbols: &Symbols<'_>,
     request: QueryRequest<'_>,
 ) -> Result<Diff<Vec<Quad>>> {
-    let mut translator = Translator::new(request.terms);
-    let operator = translator.pattern(pattern)?.operator;
-    let mut template = |graph: &GraphNamePattern, s: &_, p: &_, o: &_| {
-        let graph = match graph {
-            GraphNamePattern::DefaultGraph => None,
-            GraphNamePattern::NamedNode(iri) => Some(Arg::Const(translator.constant(iri))),
-            GraphNamePattern::Variable(variable) => Some(Arg::Var(translator.variable(variable))),
-        };
-        (graph, Template::new(&mut translator, s, p, o))
-    };
-    let deleted: Vec<_> = delete
-        .iter()
-        .map(|q| {
-            template(
-                &q.graph_name,
-                &q.subject.clone().into(),
-                &q.predicate,
-                &q.object.clone().into(),
-            )
-        })
-        .collect();
-    let inserted: Vec<_> = insert
-        .iter()
-        .map(|q| template(&q.graph_name, &q.subject, &q.predicate, &q.object))
-        .collect();
+    let mut translator = Translator::new(request.terms, symbols, request.warnings);
+    let part = translator.group(&modify.pattern)?;
+    let deleted = templates(&mut translator, &modify.delete, &part.possible);
+    let inserted = templates(&mut translator, &modify.insert, &part.possible);
+    let (using, base) = (modify.using.as_ref(), modify.base.as_ref());
 
     let mut quads = Diff::<Vec<Quad>>::default();
-    request.solve(translator, &operator, using, base, &mut |executor, row| {
+    request.solve(translator, &part.operator, using, base, &mut |executor, row| {
         let mut blank_nodes = Map::default();
         for (templates, quads) in [(&deleted, &mut quads.removed), (&inserted, &mut quads.added)] {
             for (graph, template) in templates {
@@ -63,6 +38,22 @@ pub fn modification(
         executor.query.hold(size_of::<Quad>() * (deleted.len() + inserted.len()))
     })?;
     Ok(quads)
+}
+
+/// Each with the name of its graph.
+fn templates(
+    translator: &mut Translator<'_>,
+    all: &[Quads],
+    visible: &Vars,
+) -> Vec<(Option<Arg>, Template)> {
+    let mut templates = Vec::new();
+    for quads in all {
+        let graph = quads.graph.map(|name| translator.read_node(name, visible));
+        let triples = quads.triples.iter();
+        templates
+            .extend(triples.map(|&triple| (graph, Template::new(translator, triple, visible))));
+    }
+    templates
 }
 
 /// The graph of a template, unless `row` leaves its name unbound or makes it a literal.

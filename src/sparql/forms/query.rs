@@ -5,119 +5,108 @@ use super::template::Template;
 use crate::budget::{Flow, Stop};
 use crate::error::Result;
 use crate::sparql::output::Output;
-use crate::sparql::plan::{Operator, Translator};
+use crate::sparql::plan::{Operator, Part, SolutionTable, Translator};
 use crate::sparql::run::Executor;
-use crate::syntax::{Plain, Query, Var};
+use crate::store::Row;
+use crate::syntax::{Arg, Form, Node, Parsed, Query, Var};
 use crate::terms::id::{self, ANY, Id, UNBOUND};
-use crate::terms::{Map, Set, Terms};
+use crate::terms::{Map, Set};
 use smallvec::SmallVec;
 
-pub fn evaluate(query: &Query<'_>, request: QueryRequest<'_>, out: &mut dyn Output) -> Result<()> {
-    match query {
-        Query::Plain(plain) => run_plain(plain, request, out),
-        Query::Tree(parsed) => {
-            parsed.with(|tree| run_form(tree, parsed.star.as_deref(), request, out))
-        }
-    }
-}
-
-fn run_plain(query: &Plain<'_>, request: QueryRequest<'_>, out: &mut dyn Output) -> Result<()> {
-    request.warn_of_unknown_graphs(None);
-    let mut translator = Translator::new(request.terms);
-    translator.width = query.variables.len();
-    let solve = |sink: Solutions<'_>| {
-        request.solve(translator, &Operator::of_plain(query, request.terms), None, None, sink)
-    };
-    match query.selected {
-        Some(count) => select(&query.variables[..count], 0..count, request.terms, solve, out),
-        None => ask(solve, out),
-    }
-}
-
-fn select(
-    names: &[&str],
-    vars: impl Iterator<Item = Var> + Clone,
-    terms: &Terms,
-    solve: impl FnOnce(Solutions<'_>) -> Result<()>,
-    out: &mut dyn Output,
-) -> Result<()> {
-    out.variables(names)?;
-    let mut keys = SmallVec::<[_; 4]>::new();
-    solve(&mut |executor, row| {
-        keys.clear();
-        keys.extend(vars.clone().map(|var| (row[var] != UNBOUND).then(|| terms.key(row[var]))));
-        out.solution(&keys).map_err(|error| executor.fail(error))
-    })
-}
-
-fn ask(solve: impl FnOnce(Solutions<'_>) -> Result<()>, out: &mut dyn Output) -> Result<()> {
-    let mut found = false;
-    solve(&mut |_, _| {
-        found = true;
-        Err(Stop::Enough)
-    })?;
-    out.boolean(found)
-}
-
-fn run_form(
-    query: &spargebra::Query,
-    star: Option<&[String]>,
+pub fn evaluate(
+    parsed: &Parsed<'_, Query>,
     request: QueryRequest<'_>,
     out: &mut dyn Output,
 ) -> Result<()> {
-    use spargebra::Query::{Ask, Construct, Describe, Select};
-    let (Select { pattern, .. }
-    | Ask { pattern, .. }
-    | Construct { pattern, .. }
-    | Describe { pattern, .. }) = query;
-    request.warn_of_unknown_graphs(query.dataset());
-    let (terms, mut translator) = (request.terms, Translator::new(request.terms));
-    let (operator, projected) = translator.query(pattern)?;
-    let mut projected: Vec<_> = projected.unwrap_or_default().iter().collect();
-    projected.sort_by_cached_key(|variable| {
-        star.map(|names| {
-            names.iter().position(|name| name == variable.as_str()).unwrap_or(usize::MAX)
+    parsed.with(|written| {
+        let query = &written.tree;
+        request.warnings.note_oddities(written);
+        request.warn_of_unknown_graphs(query.dataset.as_ref());
+        let mut translator = Translator::new(request.terms, &written.symbols, request.warnings);
+        let part = translator.select(&query.select)?;
+        let translated = TranslatedQuery { query, request, translator, part };
+        match &query.form {
+            Form::Select => translated.select(out),
+            Form::Ask => translated.ask(out),
+            Form::Construct(template) => translated.construct(template, out),
+            Form::Describe(resources) => translated.describe(resources, out),
+        }
+    })
+}
+
+struct TranslatedQuery<'a> {
+    query: &'a Query,
+    request: QueryRequest<'a>,
+    translator: Translator<'a>,
+    part: Part,
+}
+
+impl TranslatedQuery<'_> {
+    fn solve(self, sink: Solutions<'_>) -> Result<()> {
+        let (dataset, base) = (self.query.dataset.as_ref(), self.query.base.as_ref());
+        self.request.solve(self.translator, &self.part.operator, dataset, base, sink)
+    }
+
+    fn select(mut self, out: &mut dyn Output) -> Result<()> {
+        let (mut names, mut vars) = (SmallVec::<[&str; 8]>::new(), SmallVec::<[Var; 8]>::new());
+        for &name in &self.query.select.projection {
+            names.push(self.translator.symbols.name(name));
+            vars.push(self.translator.read_variable(name, &self.part.possible));
+        }
+        out.variables(&names)?;
+        let (terms, mut keys) = (self.request.terms, SmallVec::<[_; 4]>::new());
+        self.solve(&mut |executor, row| {
+            keys.clear();
+            keys.extend(vars.iter().map(|&var| (row[var] != UNBOUND).then(|| terms.key(row[var]))));
+            out.solution(&keys).map_err(|error| executor.fail(error))
         })
-    });
-    let vars: Vec<Var> = projected.iter().map(|variable| translator.variable(variable)).collect();
-    let template = match query {
-        Construct { template, .. } => template
-            .iter()
-            .map(|t| Template::new(&mut translator, &t.subject, &t.predicate, &t.object))
-            .collect(),
-        _ => Vec::new(),
-    };
-    let solve = |sink: Solutions<'_>| {
-        request.solve(translator, &operator, query.dataset(), query.base_iri(), sink)
-    };
-    match query {
-        Select { .. } => {
-            let names: Vec<_> = projected.iter().map(|variable| variable.as_str()).collect();
-            select(&names, vars.iter().copied(), terms, solve, out)
-        }
-        Ask { .. } => ask(solve, out),
-        Construct { .. } => {
-            let mut seen = Set::default();
-            solve(&mut |executor, row| {
-                let mut blank_nodes = Map::default();
-                for triple in template
-                    .iter()
-                    .filter_map(|template| template.fill(executor, row, &mut blank_nodes))
+    }
+
+    fn ask(self, out: &mut dyn Output) -> Result<()> {
+        let mut found = false;
+        self.solve(&mut |_, _| {
+            found = true;
+            Err(Stop::Enough)
+        })?;
+        out.boolean(found)
+    }
+
+    fn construct(mut self, triples: &[[Node; 3]], out: &mut dyn Output) -> Result<()> {
+        let template = |&triple| Template::new(&mut self.translator, triple, &self.part.possible);
+        let templates: Vec<Template> = triples.iter().map(template).collect();
+        let (terms, mut seen) = (self.request.terms, Set::default());
+        self.solve(&mut |executor, row| {
+            let mut blank_nodes = Map::default();
+            for template in &templates {
+                if let Some(triple) = template.fill(executor, row, &mut blank_nodes)
+                    && seen.insert(triple)
                 {
-                    if seen.insert(triple) {
-                        out.triple(triple.map(|id| terms.key(id)))
-                            .map_err(|error| executor.fail(error))?;
-                    }
+                    out.triple(triple.map(|id| terms.key(id)))
+                        .map_err(|error| executor.fail(error))?;
                 }
-                executor.query.hold(24 * template.len())
-            })
+            }
+            executor.query.hold(24 * templates.len())
+        })
+    }
+
+    /// The resources that the query names are described whether or not its pattern has a match.
+    fn describe(mut self, resources: &[Node], out: &mut dyn Output) -> Result<()> {
+        let (mut vars, mut named) = (Vec::new(), Vec::new());
+        for &resource in resources {
+            match self.translator.read_node(resource, &self.part.possible) {
+                Arg::Var(var) => vars.push(var),
+                Arg::Const(iri) => named.push(Row::from_slice(&[iri])),
+            }
         }
-        Describe { .. } => {
-            let mut seen = Set::default();
-            solve(&mut |executor, row| {
-                describe(executor, vars.iter().map(|&var| row[var]).collect(), &mut seen, out)
-            })
-        }
+        let column = self.translator.fresh();
+        let named = Operator::Values(SolutionTable::new(vec![column], named));
+        self.part.operator =
+            if vars.is_empty() { named } else { Operator::Union(vec![named, self.part.operator]) };
+        vars.push(column);
+        let mut seen = Set::default();
+        self.solve(&mut |executor, row| {
+            describe(executor, vars.iter().map(|&var| row[var]).collect(), &mut seen, out)
+        })
     }
 }
 

@@ -6,12 +6,11 @@ use crate::sparql::plan::{Operator, Translator};
 use crate::sparql::run::{Executor, Graphs, QueryContext, Solution};
 use crate::sparql::warnings::{QueryWarnings, UNKNOWN_GRAPH};
 use crate::store::{Fact, Facts, Store};
+use crate::syntax::QueryDataset;
 use crate::terms::Terms;
 use crate::terms::id::{ANY, GraphId, Id, UNBOUND};
-use crate::terms::key::Parts;
 use crate::threads::Threads;
 use oxiri::Iri;
-use spargebra::algebra::QueryDataset;
 
 #[derive(Clone, Copy)]
 pub struct QueryRequest<'a> {
@@ -47,9 +46,7 @@ impl QueryRequest<'_> {
             graphs.merged = merged.as_ref();
             graphs.visible = visible.as_deref();
         }
-        for (kind, subject) in translator.warnings.take() {
-            self.warnings.note(kind, subject);
-        }
+
         let width = translator.width;
         let query = QueryContext {
             terms: self.terms,
@@ -81,7 +78,7 @@ impl QueryRequest<'_> {
                 || self.graphs.dataset.graph(GraphId::named(name)).is_some()
         };
         for name in dataset.default.iter().chain(dataset.named.iter().flatten()) {
-            if !self.graphs.find(&Parts::Iri(name.as_str()).key()).is_some_and(exists) {
+            if !self.graphs.find(name).is_some_and(exists) {
                 self.warnings.note(UNKNOWN_GRAPH, name);
             }
         }
@@ -118,11 +115,8 @@ impl QueryRequest<'_> {
     }
 
     /// The ids of those of the names that the store has, in order and each once.
-    fn known(&self, names: &[oxrdf::NamedNode]) -> Vec<Id> {
-        let mut ids: Vec<Id> = names
-            .iter()
-            .filter_map(|name| self.graphs.find(&Parts::Iri(name.as_str()).key()))
-            .collect();
+    fn known(&self, names: &[String]) -> Vec<Id> {
+        let mut ids: Vec<Id> = names.iter().filter_map(|name| self.graphs.find(name)).collect();
         ids.sort_unstable();
         ids.dedup();
         ids

@@ -6,9 +6,9 @@
 
 use crate::eval::Plan;
 use crate::store::Row;
-use crate::syntax::{Aggregate, Arg, Body, Expr, Plain, Var};
+use crate::syntax::{Aggregate, Arg, Body, Expr, Var};
+use crate::terms::Map;
 use crate::terms::id::{GraphId, Id, UNBOUND};
-use crate::terms::{Map, Terms};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -116,20 +116,5 @@ impl SolutionTable {
             Rc::new(index)
         };
         self.indexes.borrow_mut().entry(column).or_insert_with(build).clone()
-    }
-}
-
-impl Operator {
-    pub fn of_plain(query: &Plain<'_>, terms: &Terms) -> Self {
-        let mut operator = Operator::Patterns(Patterns::new(query.body(terms)));
-        if query.is_distinct
-            && let Some(selected) = query.selected
-        {
-            operator = Operator::Distinct(Box::new(operator), (0..selected).collect());
-        }
-        match query.limit {
-            Some(limit) => Operator::Slice(Box::new(operator), 0, limit),
-            None => operator,
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! The rule language: its parser, its printer, and the built-in rule sets.
 
+mod language;
 mod parse;
-mod parse_expression;
 mod print;
 mod rulesets;
 

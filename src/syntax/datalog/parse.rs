@@ -5,12 +5,14 @@ use super::rulesets;
 use crate::error::{Error, ErrorKind, Result};
 use crate::syntax::arg::{Arg, Var};
 use crate::syntax::expression::{Expr, Op};
-use crate::syntax::lexer::Lexer;
+use crate::syntax::lexer::{Lexer, TextKind};
+use crate::syntax::namespaces::Namespaces;
+use crate::syntax::parse_expression::{expression, expression_list};
 use crate::syntax::rule::{Aggregate, AggregateAtom, Atom, Body, Condition, Each, Origin, Rule};
+use crate::syntax::term::push_term;
 use crate::terms::vocabulary::TYPE;
 use crate::terms::{Map, Prefixes, Terms};
 use crate::values::AggregateFunction;
-use oxiri::Iri;
 
 /// The most formulas in one rule, and arguments in one atom: joins recurse once for each.
 const WIDEST: usize = 200;
@@ -30,10 +32,9 @@ pub type RuleCheck = fn(&Rule) -> Result<(), (Var, String)>;
 /// Parses a document. Each rule is checked as soon as it is read, while the places of its variables are known.
 pub fn parse_rules(source: Source<'_>, terms: &Terms, check: RuleCheck) -> Result<Vec<Rule>> {
     let mut parser = Parser {
-        lexer: Lexer::new(source.text),
+        lexer: Lexer::new(source.text, TextKind::Datalog),
         terms,
-        prefixes: source.prefixes.clone(),
-        base: None,
+        namespaces: Namespaces::new(Some(source.prefixes), &|| None),
         is_built_in: source.is_built_in,
         variables: Vec::new(),
         scope: Map::default(),
@@ -80,8 +81,7 @@ enum Directive<'a> {
 pub struct Parser<'a> {
     pub lexer: Lexer<'a>,
     pub terms: &'a Terms,
-    pub prefixes: Prefixes,
-    pub base: Option<Iri<String>>,
+    namespaces: Namespaces<'a>,
     pub is_built_in: bool,
     /// The current rule's variables, each with the offset of its first use.
     variables: Vec<(&'a str, usize)>,
@@ -96,9 +96,11 @@ impl<'a> Parser<'a> {
             return Ok(Directive::Rule(self.label()?));
         }
         if self.is_built_in && self.lexer.eat_keyword("include") {
-            let missing =
-                self.lexer.expected("the name of a file in rulesets/ that can be included");
-            return rulesets::included(self.label()?).map(Directive::Include).ok_or(missing);
+            let start = self.lexer.clone();
+            let included = rulesets::included(self.label()?).map(Directive::Include);
+            return included.ok_or_else(|| {
+                start.expected("the name of a file in rulesets/ that can be included")
+            });
         }
         if self.is_built_in && self.lexer.eat_keyword("ambient") {
             return Ok(Directive::Ambient);
@@ -109,13 +111,10 @@ impl<'a> Parser<'a> {
     /// Reads a declaration of a prefix or the base, and returns whether there was one.
     fn declaration(&mut self) -> Result<bool> {
         if self.lexer.eat_keyword("prefix") {
-            let name = self.lexer.prefix()?;
-            let iri = self.lexer.iri(&self.prefixes, self.base.as_ref())?;
-            self.prefixes.declare(name, &iri);
-        } else if self.lexer.word().eq_ignore_ascii_case("base") && !self.is_call() {
+            self.namespaces.declare_prefix(&mut self.lexer)?;
+        } else if self.lexer.is_at_keyword("base") && !self.lexer.is_at_call() {
             self.lexer.eat_keyword("base");
-            self.base =
-                Some(Iri::parse_unchecked(self.lexer.iri(&self.prefixes, self.base.as_ref())?));
+            self.namespaces.declare_base(&mut self.lexer)?;
         } else {
             return Ok(false);
         }
@@ -165,22 +164,16 @@ impl<'a> Parser<'a> {
             Ok(()) => Ok(rule),
             Err((var, message)) => Err(self
                 .lexer
-                .error_at(self.variables[var].1, Error::new(ErrorKind::BadRules, message))),
+                .place(self.variables[var].1, Error::new(ErrorKind::BadRules, message))),
         }
     }
 
-    pub fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.lexer.eat(",") {
             items.push(item(self)?);
         }
         Ok(items)
-    }
-
-    /// Whether a word and a parenthesis are ahead.
-    fn is_call(&self) -> bool {
-        let mut ahead = self.lexer.clone();
-        !ahead.advance(ahead.word().len()).is_empty() && ahead.rest().starts_with('(')
     }
 
     fn formula(&mut self, rule: &mut Rule) -> Result<()> {
@@ -199,28 +192,28 @@ impl<'a> Parser<'a> {
     /// An atom, `FILTER`, `BIND` or `SKOLEM`.
     fn simple_formula(&mut self, body: &mut Body) -> Result<()> {
         self.count_formula()?;
-        if ["not", "aggregate"].iter().any(|word| self.lexer.word().eq_ignore_ascii_case(word)) {
+        if ["not", "aggregate"].iter().any(|word| self.lexer.is_at_keyword(word)) {
             return Err(self.lexer.error(
                 "NOT and AGGREGATE do not nest; derive the inner part in a rule of its own",
             ));
         } else if self.lexer.eat_keyword("filter") {
-            body.conditions.push(Condition::Filter(self.expression()?));
+            body.conditions.push(Condition::Filter(expression(self)?));
         } else if self.lexer.eat_keyword("bind") {
             self.lexer.expect("(")?;
-            let expr = self.expression()?;
+            let expr = expression(self)?;
             self.keyword("AS")?;
             body.conditions.push(Condition::Bind(expr, Arg::Var(self.variable()?)));
             self.lexer.expect(")")?;
         } else if self.lexer.eat_keyword("skolem") {
-            let too_few = self.lexer.error(
-                "SKOLEM takes a name, the terms that the node depends on, and last its variable",
-            );
-            let mut operands = self.operands(0)?;
+            let start = self.lexer.offset();
+            let mut operands = expression_list(self)?;
             match operands.pop() {
                 Some(Expr::Arg(node @ Arg::Var(_))) if !operands.is_empty() => {
                     body.conditions.push(Condition::Bind(Expr::Call(Op::Skolem, operands), node));
                 }
-                _ => return Err(too_few),
+                _ => {
+                    return Err(self.lexer.error_at(start, "SKOLEM takes a name, the terms that the node depends on, and last its variable"));
+                }
             }
         } else {
             body.atoms.push(self.atom()?);
@@ -321,7 +314,7 @@ impl<'a> Parser<'a> {
         let expr = if function == AggregateFunction::Count && self.lexer.eat("*") {
             None
         } else {
-            Some(self.expression()?)
+            Some(expression(self)?)
         };
         self.lexer.expect(")")?;
         Ok(Aggregate { function, distinct, expr })
@@ -353,7 +346,7 @@ impl<'a> Parser<'a> {
                 }
             };
         }
-        let name = if self.is_call() {
+        let name = if self.lexer.is_at_call() {
             self.lexer.advance(self.lexer.word().len()).to_owned()
         } else {
             if !self.lexer.word().is_empty() && self.lexer.word() != "a" {
@@ -406,7 +399,9 @@ impl<'a> Parser<'a> {
                 "a rule cannot name a blank node; use a variable, an IRI, or SKOLEM for a new node",
             ));
         }
-        Ok(Arg::Const(self.terms.intern(&self.lexer.term(&self.prefixes, self.base.as_ref())?)))
+        let mut key = String::new();
+        push_term(&mut self.lexer, &mut self.namespaces, &mut key)?;
+        Ok(Arg::Const(self.terms.intern(&key)))
     }
 
     fn keyword(&mut self, word: &str) -> Result<()> {
@@ -414,14 +409,8 @@ impl<'a> Parser<'a> {
     }
 
     fn variable_name(&mut self) -> Result<(&'a str, usize)> {
-        let name = self.lexer.rest().strip_prefix(['?', '$']).unwrap_or_default();
-        match name.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(name.len()) {
-            0 => Err(self.lexer.expected("a variable, such as ?x")),
-            len => {
-                let offset = self.lexer.offset();
-                Ok((&self.lexer.advance(1 + len)[1..], offset))
-            }
-        }
+        let offset = self.lexer.offset();
+        Ok((self.lexer.variable()?, offset))
     }
 
     fn variable(&mut self) -> Result<Var> {

@@ -1,7 +1,7 @@
 //! Prints rules in the syntax that the parser reads.
 
 use crate::syntax::arg::{Arg, Var};
-use crate::syntax::expression::{BUILT_IN_FUNCTIONS, Expr, FUNCTIONS, INFIX, Op, PREFIX};
+use crate::syntax::expression::{Expr, INFIX, Op, PREFIX};
 use crate::syntax::rule::{AggregateAtom, Atom, Body, Condition};
 use crate::terms::id::{self, Id, PADDING};
 use crate::terms::key::{BUILT_IN_HELPER, USERS_HELPER};
@@ -107,13 +107,7 @@ impl Printer<'_> {
         let list =
             |operands: &[Expr]| join(operands.iter().map(|operand| self.expr(operand)), ", ");
         let operand = |operand: &Expr| match operand {
-            Expr::Call(op, _)
-                if !matches!(op, Op::Function(_))
-                    && FUNCTIONS
-                        .iter()
-                        .chain(BUILT_IN_FUNCTIONS)
-                        .all(|function| function.1 != *op) =>
-            {
+            Expr::Call(op, _) if !matches!(op, Op::Function(_)) && op.name().is_none() => {
                 format!("({})", self.expr(operand))
             }
             _ => self.expr(operand),
@@ -124,8 +118,8 @@ impl Printer<'_> {
         if let Some((symbol, _)) = PREFIX.iter().find(|prefix| prefix.1 == *op) {
             return format!("{symbol}{}", operand(&operands[0]));
         }
-        match (op, FUNCTIONS.iter().chain(BUILT_IN_FUNCTIONS).find(|function| function.1 == *op)) {
-            (_, Some((name, ..))) => format!("{name}({})", list(operands)),
+        match (op, op.name()) {
+            (_, Some(name)) => format!("{name}({})", list(operands)),
             (Op::Function(cast @ Function::Cast(_)), None) => {
                 format!("{}({})", self.prefixes.shorten(&cast.name()), list(operands))
             }

@@ -1,9 +1,19 @@
-//! Parses SPARQL queries and updates.
+//! The parser of SPARQL queries and updates, and their syntax tree.
 
-mod parse;
-mod plain;
-mod survey;
+mod keywords;
+mod language;
+mod parsed;
+mod parser;
+mod pattern;
+mod query;
+mod scope;
+mod tree;
+mod triples;
+mod update;
 
-pub use parse::{MOST_PARTS, Parsed, Query, parse_query, parse_update, restored};
-pub use plain::Plain;
-pub use survey::TRANSFER;
+pub use parsed::{MOST_PARTS, Parsed, SparqlRequest, parse_query, parse_update};
+pub use tree::{
+    Assignment, ClearTarget, Constant, Element, Form, Group, GroupBy, InlineData, Modify, Name,
+    Node, Oddity, Operation, PropertyPath, Quads, Query, QueryDataset, Select, Symbols,
+    TransferKind, Triples,
+};

@@ -218,6 +218,10 @@ impl Function {
             .map(|&(_, function, _)| function)
     }
 
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        NAMED.iter().map(|(name, ..)| *name)
+    }
+
     pub fn of_iri(iri: &str) -> Option<Self> {
         if let Some(name) = iri.strip_prefix(XPATH_MATH) {
             return if IN_XPATH_MATH.contains(&name) { Self::named(name) } else { None };

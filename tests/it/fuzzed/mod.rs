@@ -42,6 +42,11 @@ fn rules_are_refused_or_agree_under_every_strategy() {
 }
 
 #[test]
+fn sparql_is_answered_or_refused_with_a_place() {
+    check("sparql", 1500, |bytes| properties::sparql(&String::from_utf8_lossy(bytes)));
+}
+
+#[test]
 fn terms_are_read_as_turtle_reads_them() {
     check("terms", 1500, |bytes| properties::terms(&String::from_utf8_lossy(bytes)));
 }

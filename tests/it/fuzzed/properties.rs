@@ -80,6 +80,23 @@ fn check_strategies(rules: &str, closure: &BTreeSet<[String; 3]>) {
     }
 }
 
+/// A SPARQL request is answered, or refused with a place. An update that is refused changes nothing.
+pub fn sparql(text: &str) -> bool {
+    let database = loaded(DATA, Format::Turtle, options()).expect("valid Turtle");
+    let before = all(database.snapshot(), text);
+    let errors = [database.snapshot().query(text).err(), database.update(text).err()];
+    for error in errors.iter().flatten() {
+        let is_of_syntax = error.to_string().starts_with("bad SPARQL");
+        assert!(!is_of_syntax || error.position().is_some(), "{error}: {text}");
+    }
+    assert!(errors.iter().any(Option::is_some), "both a query and an update: {text}");
+
+    if errors[1].is_some() {
+        assert_eq!(all(database.snapshot(), text), before, "{text}");
+    }
+    errors.iter().any(Option::is_none)
+}
+
 /// A pattern accepts every term that Turtle does, and reads the same term from it.
 pub fn terms(text: &str) -> bool {
     let prefixes = "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>";

@@ -106,7 +106,7 @@ fn sparql_10() {
     let server = plain_server();
     const SKIPS: &[(&str, &str)] = &[(
         "syntax-sparql3/syn-bad-26",
-        "the parser library reads `?x<?a&&?b>?y` as two comparisons, not as an IRI",
+        "`?x<?a&&?b>?y` is read as two comparisons, as in every release, and not as an IRI",
     )];
     suite(&["sparql/sparql10/manifest"], SKIPS, &|test| run(&server, test)).finish(481, 1);
 }

@@ -1,0 +1,51 @@
+//! The variables that are in scope in the patterns that are being read (SPARQL 1.1, section 18.2.1).
+//!
+//! They are kept in one list, in the order in which they were bound, so a group's variables are those
+//! from its start onwards and its parent gets them for free.
+
+use super::tree::Name;
+use crate::terms::Map;
+
+#[derive(Default)]
+pub struct InScope {
+    /// Each with the place of its previous entry.
+    bound: Vec<(Name, Option<usize>)>,
+    latest: Map<Name, usize>,
+}
+
+/// Where the variables of one group start.
+#[derive(Clone, Copy)]
+pub struct ScopeStart(usize);
+
+impl InScope {
+    pub fn start(&self) -> ScopeStart {
+        ScopeStart(self.bound.len())
+    }
+
+    pub fn bind(&mut self, variable: Name) {
+        let previous = self.latest.insert(variable, self.bound.len());
+        self.bound.push((variable, previous));
+    }
+
+    pub fn has(&self, variable: Name, start: ScopeStart) -> bool {
+        self.latest.get(&variable).is_some_and(|&place| place >= start.0)
+    }
+
+    /// Each once, in the order of the text.
+    pub fn all(&self, start: ScopeStart) -> Vec<Name> {
+        let first = self.bound[start.0..].iter().filter(|(_, previous)| *previous < Some(start.0));
+        let mut variables: Vec<Name> = first.map(|(variable, _)| *variable).collect();
+        variables.sort_unstable();
+        variables
+    }
+
+    /// Takes the variables of a group out of scope, as after `MINUS`.
+    pub fn hide(&mut self, start: ScopeStart) {
+        for (variable, previous) in self.bound.drain(start.0..).rev() {
+            match previous {
+                Some(place) => self.latest.insert(variable, place),
+                None => self.latest.remove(&variable),
+            };
+        }
+    }
+}
