@@ -60,6 +60,21 @@ pub fn three_triples() {
     });
 }
 
+/// Parsing is only a part of answering, so this bounds the time of the parser from above.
+pub fn point_lookup() {
+    const BATCH: u32 = 1000;
+    let snapshot = lubm(1).snapshot();
+    let query = format!("{UB} SELECT ?name {{ <{DEPARTMENT}/Lecturer0> ub:name ?name }}");
+    let each =
+        |work: &dyn Fn() -> bool| time(|| assert!((0..BATCH).all(|_| work()))).1 / f64::from(BATCH);
+    let runs = [(); 51].map(|()| {
+        let ours = each(&|| snapshot.query(&query).expect("a query").rows.len() == 1);
+        (ours, each(&|| spargebra::SparqlParser::new().parse_query(&query).is_ok()))
+    });
+    let (ours, theirs) = (median(runs.map(|run| run.0)), median(runs.map(|run| run.1)));
+    compare("answering a point lookup / spargebra parsing it", ours, theirs, 1.0);
+}
+
 pub fn explaining() {
     for (subject, class) in [
         ("UndergraduateStudent7", "Person"),

@@ -12,6 +12,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const BENCHMARKS: &[(&str, fn())] = &[
     ("load", ingest::file_to_closure),
     ("small-write", ingest::three_triples),
+    ("lookup", ingest::point_lookup),
     ("explain", ingest::explaining),
     ("delete", deletion::shares_of_lubm),
     ("delete-schema", deletion::axioms_of_lubm),

@@ -135,6 +135,13 @@ fn is_member(canonical: Value<'_>, datatype: Datatype) -> bool {
     }
 }
 
+fn has_malformed_scheme(uri: &str) -> bool {
+    let Some((scheme, _)) = uri.split_once(':') else { return false };
+    let is_scheme = scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+        && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
+    !is_scheme && !scheme.contains(['/', '?', '#'])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -172,11 +179,4 @@ mod tests {
         assert_eq!(meaning("anything", "gYear"), Meaning::IllTyped);
         assert_eq!(meaning("anything", "QName"), Meaning::Unknown);
     }
-}
-
-fn has_malformed_scheme(uri: &str) -> bool {
-    let Some((scheme, _)) = uri.split_once(':') else { return false };
-    let is_scheme = scheme.starts_with(|c: char| c.is_ascii_alphabetic())
-        && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte));
-    !is_scheme && !scheme.contains(['/', '?', '#'])
 }

@@ -26,6 +26,16 @@ def test_rdflib(serve):
     assert len(graph) == 2 and not list(everything.query(ANIMALS))
 
 
+def test_rdflib_commits_several_updates_in_one_request(serve):
+    url = serve() + "/sparql"
+    graph = Graph(SPARQLUpdateStore(url, url, autocommit=False), identifier=EX.g)
+    graph.add((EX.rex, RDF.type, EX.Dog))
+    graph.update("CLEAR ALL")
+    graph.update("INSERT DATA { e:tom a e:Cat }", initNs={"e": EX})
+    graph.commit()
+    assert list(graph) == [(EX.tom, RDF.type, EX.Cat)]
+
+
 def test_sparqlwrapper(serve):
     url = serve() + "/sparql"
 
