@@ -1,7 +1,7 @@
 //! Counts the rows that one thread reads, and looks at the budget now and then.
 
 use super::flow::{Flow, Stop};
-use super::limits::Budget;
+use super::limits::{BYTES_PER_STEP, Budget};
 use std::cell::Cell;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -47,7 +47,9 @@ impl<'a> Meter<'a> {
 
     /// The meter of one thread of a parallel job.
     pub fn sharing(budget: &'a Budget, next_block: &'a AtomicUsize) -> Self {
-        Self { next_block: Some(next_block), ..Self::new(budget) }
+        let mut meter = Self::new(budget);
+        meter.next_block = Some(next_block);
+        meter
     }
 
     /// Makes `spend` stop the work after `rows` more rows. That is no failure of the budget.
@@ -121,5 +123,14 @@ impl<'a> Meter<'a> {
             self.drawn.set(Some(drawn));
         }
         drawn == number
+    }
+}
+
+/// Many short searches each have a meter that never comes to look, so what it has counted is passed on.
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        let unseen = (self.spent.get() + ROWS_BETWEEN_LOOKS).saturating_sub(self.next_look.get());
+        // The budget keeps a failure.
+        let _ = self.budget.work(unseen.saturating_mul(BYTES_PER_STEP));
     }
 }

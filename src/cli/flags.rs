@@ -47,6 +47,10 @@ pub struct ReasoningFlags {
     /// Refuse a write or a read whose rules would derive more facts than this [default: one per 128 bytes of memory]
     #[arg(long, env = "PONENS_MAX_FACTS", value_name = "N")]
     max_facts: Option<usize>,
+
+    /// The most memory that one query may hold, and that the strings built by one request's rules or updates may take [default: a sixteenth of memory, and a quarter]
+    #[arg(long, env = "PONENS_MAX_QUERY_MEMORY", value_name = "BYTES", value_parser = super::values::bytes)]
+    max_query_memory: Option<u64>,
 }
 
 impl ReasoningFlags {
@@ -61,11 +65,14 @@ impl ReasoningFlags {
                 "--engine differential materialises, so it cannot be used with --reasoning on-demand",
             ));
         }
-        let options = Options::new()
+        let mut options = Options::new()
             .ruleset(self.ruleset)
             .graphs(self.graphs)
             .reasoning(self.reasoning)
             .threads(self.threads.unwrap_or(0).into());
+        if let Some(bytes) = self.max_query_memory {
+            options = options.max_query_memory(bytes.try_into().unwrap_or(usize::MAX));
+        }
         Ok(Options {
             shards: self.engine.start(options.threads, token)?,
             timeout: self.timeout.or(default_timeout).filter(|timeout| !timeout.is_zero()),

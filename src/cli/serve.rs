@@ -64,9 +64,6 @@ struct Limits {
     /// The largest request body, after decompression
     #[arg(long, env = "PONENS_MAX_BODY", default_value = "32G", value_name = "BYTES", value_parser = super::values::bytes)]
     max_body: u64,
-    /// The most memory that one query may use to sort, group and hold its solutions [default: a sixteenth of memory]
-    #[arg(long, env = "PONENS_MAX_QUERY_MEMORY", value_name = "BYTES", value_parser = super::values::bytes)]
-    max_query_memory: Option<u64>,
     /// The most requests that are worked on at once; at most half of them may be writes
     #[arg(long, env = "PONENS_MAX_REQUESTS", default_value = "512", value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     max_requests: u16,
@@ -77,9 +74,7 @@ struct Limits {
 
 impl Limits {
     fn apply_to(&self, options: Options) -> Options {
-        let memory = self.max_query_memory.map(|bytes| bytes.try_into().unwrap_or(usize::MAX));
         Options {
-            max_query_memory: memory.unwrap_or(options.max_query_memory),
             checkpoint_bytes: self.checkpoint_bytes.unwrap_or(options.checkpoint_bytes),
             ..options
         }

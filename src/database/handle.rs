@@ -108,6 +108,7 @@ impl Database {
             lenient: false,
             max_bytes: u64::MAX,
             used_bytes: Arc::default(),
+            expansion: Arc::default(),
             threads,
         }
     }

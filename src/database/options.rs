@@ -47,6 +47,8 @@ pub struct Options {
     pub(crate) timeout: Option<Duration>,
     pub(crate) max_facts: usize,
     pub(crate) max_query_memory: usize,
+    /// The most bytes that one request may make by its rules, its updates or its answers.
+    pub(crate) max_request_memory: usize,
     /// The shortest log that is worth a checkpoint.
     pub(crate) checkpoint_bytes: u64,
 }
@@ -67,6 +69,7 @@ impl Default for Options {
             timeout: None,
             max_facts: memory / BYTES_PER_FACT,
             max_query_memory: memory / 16,
+            max_request_memory: memory / 4,
             checkpoint_bytes: 4 << 20,
         }
     }
@@ -111,5 +114,12 @@ impl Options {
     /// The most derived facts. By default, one per 128 bytes of the machine's memory.
     pub fn max_facts(self, max_facts: usize) -> Self {
         Self { max_facts, ..self }
+    }
+
+    /// The most bytes that one query may hold, by default a sixteenth of the machine's memory. It also
+    /// limits the long strings that rules build, what an update computes, and the answers to a query,
+    /// each of which may by default take a quarter.
+    pub fn max_query_memory(self, bytes: usize) -> Self {
+        Self { max_query_memory: bytes, max_request_memory: bytes, ..self }
     }
 }

@@ -68,7 +68,7 @@ impl Versions {
     ) -> Result<Report> {
         let budget = self.setup.budget(options.timeout, &options.cancel);
         let mut writer = self.wait_for_turn(&budget)?;
-        self.snapshot().check_shards()?;
+        self.snapshot().wait_for_shards(&budget)?;
         let before = writer.head.clone();
         let mut transaction = Transaction::new(&self.setup, &before, options, budget);
         work(&mut transaction)?;

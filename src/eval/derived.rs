@@ -8,6 +8,9 @@ use crate::terms::id::Id;
 /// A buffer is sorted and filtered whenever this many rows have piled up, which bounds its memory.
 const ROWS_BEFORE_TIDYING: usize = 1 << 20;
 
+/// A new buffer has room for this many rows. The room doubles until it is `ROWS_BEFORE_TIDYING`.
+const FIRST_ROOM: usize = 32;
+
 /// The slots of the cache that drops repeats of a recent row before they are sorted.
 const RECENT_SLOTS: usize = 1 << 14;
 
@@ -26,8 +29,11 @@ pub struct Derived<'a> {
     current_place: usize,
     filter: RowFilter<'a>,
     budget: &'a Budget,
+    /// How many rows the buffers and their caches have room for together.
+    room: usize,
+    /// The `room` at which to tidy all buffers, since many small ones can be too much together.
+    most_room: usize,
 }
-
 struct RowBuffer {
     relation: Id,
     rows: Rows,
@@ -46,12 +52,13 @@ impl<'a> Derived<'a> {
             current_place: 0,
             filter,
             budget,
+            room: 0,
+            most_room: budget.max_facts.max(ROWS_BEFORE_TIDYING).saturating_mul(2),
         }
     }
 
     #[inline(always)]
     pub fn push(&mut self, relation: Id, row: u64) -> Flow {
-        let (filter, budget) = (self.filter, self.budget);
         let buffer = self.buffer(relation);
         let slot =
             (row.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECENT_SLOTS.ilog2())) as usize;
@@ -63,18 +70,17 @@ impl<'a> Derived<'a> {
         }
         buffer.rows.pairs.push(row);
         if buffer.rows.pairs.len() >= buffer.full_at {
-            buffer.make_room(filter, budget)?;
+            self.make_room()?;
         }
         Ok(())
     }
 
     /// For a fact of more than two columns.
     pub fn push_wide(&mut self, fact: Fact) -> Flow {
-        let (filter, budget) = (self.filter, self.budget);
         let buffer = self.buffer(fact.relation);
         buffer.rows.wide.push(fact.row);
         if buffer.rows.wide.len() >= buffer.full_at {
-            buffer.make_room(filter, budget)?;
+            self.make_room()?;
         }
         Ok(())
     }
@@ -105,24 +111,44 @@ impl<'a> Derived<'a> {
     fn turn_to(&mut self, relation: Id) {
         self.current = Some(relation);
         self.current_place = *self.places.entry(relation).or_insert_with(|| {
+            self.room += FIRST_ROOM;
             self.buffers.push(RowBuffer {
                 relation,
                 rows: Rows::default(),
-                full_at: RECENT_SLOTS / 8,
+                full_at: FIRST_ROOM,
                 recent: Vec::new(),
             });
             self.buffers.len() - 1
         });
     }
+
+    /// For the current buffer.
+    #[cold]
+    fn make_room(&mut self) -> Flow {
+        let buffer = &mut self.buffers[self.current_place];
+        self.room -= buffer.full_at + buffer.recent.len();
+        buffer.make_room(self.filter, self.budget)?;
+        self.room += buffer.full_at + buffer.recent.len();
+        if self.room < self.most_room {
+            return Ok(());
+        }
+        self.most_room = self.room.saturating_mul(2);
+        let mut rows = 0;
+        for buffer in &mut self.buffers {
+            buffer.tidy(self.filter);
+            rows += buffer.rows.len();
+        }
+        self.budget.check_facts(rows).map_err(|_| Stop::Failed)
+    }
 }
 
 impl RowBuffer {
-    /// The first time, it only starts the cache of recent rows.
-    #[cold]
     fn make_room(&mut self, filter: RowFilter<'_>, budget: &Budget) -> Flow {
-        if self.recent.is_empty() {
-            self.recent = vec![EMPTY_SLOT; RECENT_SLOTS];
-            self.full_at = ROWS_BEFORE_TIDYING;
+        if self.full_at < ROWS_BEFORE_TIDYING {
+            if self.full_at == RECENT_SLOTS / 8 {
+                self.recent = vec![EMPTY_SLOT; RECENT_SLOTS];
+            }
+            self.full_at *= 2;
             return Ok(());
         }
         self.tidy(filter);

@@ -19,7 +19,7 @@ mod view;
 
 pub use context::Context;
 pub use engine::Engine;
-pub use expressions::{Accumulator, Host, Scope};
+pub use expressions::{Accumulator, Host, RuleGroups, Scope};
 pub use join::{Join, Plan, Sources, Supplier};
 pub use materialisation::{Change, Materialisation};
 pub use view::{Delta, Model, Selection, Tautologies, View};

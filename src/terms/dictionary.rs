@@ -15,6 +15,9 @@ use std::sync::{Arc, LazyLock};
 const PAGE: usize = 128;
 const SHELF: usize = 128;
 
+/// A longer key is kept beside its page, since each write that adds a term copies the last page.
+const LONGEST_IN_PAGE: usize = 4096;
+
 /// The hash that every table of keys uses, so that it is computed once per term.
 pub fn hash(key: &[u8]) -> u32 {
     static STATE: LazyLock<foldhash::fast::RandomState> = LazyLock::new(Default::default);
@@ -28,13 +31,29 @@ pub fn hash(key: &[u8]) -> u32 {
 struct KeyPage {
     text: String,
     ends: Vec<usize>,
+    /// By slot. These are empty in `text`.
+    long_keys: Vec<(usize, Arc<str>)>,
 }
 
 impl KeyPage {
     fn get(&self, slot: usize) -> Option<&str> {
         let end = *self.ends.get(slot)?;
         let start = if slot == 0 { 0 } else { self.ends[slot - 1] };
+        if start == end {
+            return Some(self.long_key(slot));
+        }
         Some(&self.text[start..end])
+    }
+
+    #[cold]
+    fn long_key(&self, slot: usize) -> &str {
+        let place = self.long_keys.binary_search_by_key(&slot, |&(slot, _)| slot);
+        place.map_or("", |place| &self.long_keys[place].1)
+    }
+
+    fn bytes(&self) -> usize {
+        let long: usize = self.long_keys.iter().map(|(_, key)| key.len()).sum();
+        self.text.capacity() + 8 * self.ends.capacity() + long
     }
 }
 
@@ -160,7 +179,7 @@ impl Dictionary {
 
     pub fn bytes(&self) -> usize {
         let pages = self.shelves.iter().flat_map(|shelf| shelf.iter());
-        let keys: usize = pages.map(|page| page.text.capacity() + 8 * page.ends.capacity()).sum();
+        let keys: usize = pages.map(|page| page.bytes()).sum();
         keys + 8 * self.index.len()
     }
 
@@ -193,7 +212,11 @@ impl Dictionary {
             shelf.push(Arc::default());
         }
         let page = Arc::make_mut(&mut shelf[self.len / PAGE % SHELF]);
-        page.text.push_str(key);
+        if key.len() > LONGEST_IN_PAGE {
+            page.long_keys.push((page.ends.len(), key.into()));
+        } else {
+            page.text.push_str(key);
+        }
         page.ends.push(page.text.len());
         if page.ends.len() == PAGE {
             page.text = page.text.as_str().into();
@@ -249,6 +272,17 @@ mod tests {
         after.commit();
         assert_eq!((after.find("<urn:a>"), after.key(id)), (Some(id), Some("<urn:a>")));
         assert_eq!((before.find("<urn:a>"), before.key(id)), (None, None));
+    }
+
+    #[test]
+    fn long_keys_are_found_among_short_ones() {
+        let keys: Vec<String> =
+            (0..300).map(|n| format!("<urn:{n}{}>", "a".repeat(n % 3 * LONGEST_IN_PAGE))).collect();
+        let mut dictionary = Dictionary::default();
+        let ids: Vec<Id> = keys.iter().map(|key| dictionary.intern(key)).collect();
+        for (key, id) in keys.iter().zip(ids) {
+            assert_eq!((dictionary.find(key), dictionary.key(id)), (Some(id), Some(key.as_str())));
+        }
     }
 
     #[test]

@@ -102,7 +102,11 @@ impl<'a> Parts<'a> {
     }
 
     pub fn key(self) -> String {
-        let mut key = String::new();
+        let len = match self {
+            Self::Iri(text) | Self::Blank(text) | Self::String(text) => text.len() + 2,
+            Self::Tagged(text, suffix) | Self::Typed(text, suffix) => text.len() + suffix.len() + 6,
+        };
+        let mut key = String::with_capacity(len);
         self.push_key(&mut key);
         key
     }

@@ -4,8 +4,12 @@ use super::collections::SharedMap;
 use super::dictionary::Dictionary;
 use super::id::{self, Id};
 use super::key::{self, Parts};
-use std::sync::OnceLock;
+use crate::budget::{Account, Flow};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+/// What an added term takes besides its text.
+const BYTES_PER_TERM: usize = 64;
 
 /// Any thread may add terms. They get the ids that the dictionary would give them next, so a
 /// writer keeps them with [`Terms::dictionary_mut`], and a reader just drops them.
@@ -17,8 +21,8 @@ pub struct Terms {
 
 #[derive(Default)]
 struct MadeUpTerms {
-    keys: boxcar::Vec<Box<str>>,
-    ids: SharedMap<Box<str>, Id>,
+    keys: boxcar::Vec<Arc<str>>,
+    ids: SharedMap<Arc<str>, Id>,
     bytes: AtomicUsize,
 }
 
@@ -54,13 +58,27 @@ impl Terms {
         self.dictionary.find(key).or_else(|| self.added.get()?.ids.get(key).map(|id| *id))
     }
 
+    /// For a term that the text of a request or a rule spells out, and that its parser has counted.
     pub fn intern(&self, key: &str) -> Id {
-        self.find(key).unwrap_or_else(|| {
-            let added = self.added();
-            *added.ids.entry(key.into()).or_insert_with(|| {
-                added.bytes.fetch_add(2 * key.len() + 64, Relaxed);
-                id::new(self.dictionary.len() + added.keys.push(key.into()), key)
-            })
+        self.find(key).unwrap_or_else(|| self.add(key))
+    }
+
+    /// For a term that is computed. There is no end to those, so a new one is taken from an account.
+    pub fn make_up(&self, key: &str, account: Account<'_>) -> Flow<Id> {
+        if let Some(id) = self.find(key) {
+            return Ok(id);
+        }
+        account.take(key.len() + BYTES_PER_TERM)?;
+        let room = self.dictionary.check_room(self.added().keys.count() + 1);
+        room.map_err(|error| account.fail(error))?;
+        Ok(self.add(key))
+    }
+
+    fn add(&self, key: &str) -> Id {
+        let (added, shared) = (self.added(), Arc::<str>::from(key));
+        *added.ids.entry(shared.clone()).or_insert_with(|| {
+            added.bytes.fetch_add(key.len() + BYTES_PER_TERM, Relaxed);
+            id::new(self.dictionary.len() + added.keys.push(shared), key)
         })
     }
 

@@ -66,6 +66,14 @@ impl<'a> SortKey<'a> {
         Self { rank, key }
     }
 
+    /// About how much memory it has allocated. Only a number too long for 128 bits takes any.
+    pub fn own_bytes(&self) -> usize {
+        match &self.rank {
+            Rank::Number(NumberRank { exact: Some(exact), .. }) if exact.is_big() => self.key.len(),
+            _ => 0,
+        }
+    }
+
     /// The order without its last tie-break, so that a further sort key can decide between equal values.
     pub fn cmp_values(&self, other: &Self) -> Ordering {
         self.rank.cmp(&other.rank)

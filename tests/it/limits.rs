@@ -69,6 +69,59 @@ fn a_query_is_stopped_by_its_time_and_memory() {
 }
 
 #[test]
+fn memory_that_a_query_has_finished_with_is_free_again() {
+    let server = with_data(&["--max-query-memory", "1M"]);
+    let counted = "{ SELECT (COUNT(DISTINCT *) AS ?n) { ?a ?b ?c } }";
+    assert_eq!(server.select(&format!("SELECT * {{ {} }}", counted.repeat(20)), &[]).len(), 1);
+    let operation = "INSERT { <urn:a> <urn:b> 1 } WHERE { { SELECT * { ?a ?b ?c } LIMIT 5000 } };";
+    server
+        .send(
+            "POST",
+            "/sparql",
+            &[("content-type", "application/sparql-update")],
+            operation.repeat(20),
+        )
+        .ok();
+}
+
+#[test]
+fn short_terms_of_rules_count_with_the_facts() {
+    let server = with_data(&["--max-query-memory", "10K"]);
+    let rule = "[?s, <urn:q>, ?t] :- [?s, ?p, ?n], FILTER(isNumeric(?n)), BIND(STR(?n) AS ?t) .";
+    server.send("PUT", "/rules/texts", &[], rule).ok();
+    assert_eq!(server.triples(&[("p", "<urn:q>")]).len(), 2000);
+}
+
+#[test]
+fn the_answers_that_the_library_returns_are_limited() -> Result<(), ponens::Error> {
+    let database = ponens::Database::new(ponens::Options::new().max_query_memory(1 << 20))?;
+    let values = |name| format!("VALUES ?{name} {{ {} }}", "1 ".repeat(1000));
+    let snapshot = database.snapshot();
+    assert_eq!(snapshot.query(&format!("SELECT * {{ {} }}", values("a")))?.rows.len(), 1000);
+    let product = snapshot.query(&format!("SELECT * {{ {} {} }}", values("a"), values("b")));
+    assert_eq!(product.err().map(|error| error.kind()), Some(ponens::ErrorKind::TooLarge));
+    Ok(())
+}
+
+/// Each text stands for more than the limit on expansion would allow, if that counted ordinary IRIs.
+#[test]
+fn a_short_text_with_many_iris_of_ordinary_length_loads() {
+    let server = Server::start(&["--ruleset", "none"]);
+    let namespace = format!("http://example.org/{}/", "a".repeat(450));
+    let turtle = format!("PREFIX : <{namespace}> :s :p {} :o .", ":o,".repeat(60_000));
+    server.send("POST", "/data", &[], turtle).ok();
+    let context = format!(
+        r#"{{"@vocab": "{namespace}", "id": "@id", "q": {{"@type": "@vocab", "@context": {{"r": "q"}}}}}}"#
+    );
+    let json = format!(
+        r#"{{"@context": {context}, "id": "urn:s", "q": [{} "o"]}}"#,
+        r#""o","#.repeat(60_000)
+    );
+    server.send("POST", "/data", &[], json).ok();
+    assert_eq!(server.triples(&[]).len(), 2);
+}
+
+#[test]
 fn a_client_that_leaves_stops_its_work() {
     let server = with_data(&[]);
     let update = format!("INSERT {{ <urn:a> <urn:b> ?n }} WHERE {{ {ENDLESS} }}");

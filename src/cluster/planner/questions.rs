@@ -3,8 +3,8 @@
 //! A question is a tuple: the number that it has here, and then the values of its variables.
 
 use crate::cluster::plan::{Tuple, bind_columns, tuple_of};
-use crate::eval::{Accumulator, Context, Scope};
-use crate::store::Fact;
+use crate::eval::{Context, RuleGroups, Scope};
+use crate::store::{Fact, Row};
 use crate::syntax::{Aggregate, Expr, Var};
 use crate::terms::id::{Id, UNBOUND};
 
@@ -36,7 +36,7 @@ impl ServerQuestions {
         self.0.len() as Id - 1
     }
 
-    /// `None` stands for no, or for no value.
+    /// `None` stands for no, or for no value. No answer may be used once the budget has failed.
     pub fn answer(&self, asked: &[Id], cx: Context<'_>) -> Option<Tuple> {
         let (&number, ids) = asked.split_first()?;
         let question = self.0.get(number as usize)?;
@@ -68,20 +68,16 @@ impl ServerQuestion {
 
     /// The value of each aggregate over the matches, which lie end to end in `ids`.
     fn aggregate(&self, aggregates: &[Aggregate], ids: &[Id], cx: Context<'_>) -> Option<Vec<Id>> {
-        let mut accumulators: Vec<Accumulator<'_>> =
-            aggregates.iter().map(Accumulator::new).collect();
+        let mut group = RuleGroups::new(aggregates, cx);
         let columns = self.vars.len();
         // A body with no variable has one match.
         let matches = ids.len().checked_div(columns).unwrap_or(1);
         for number in 0..matches {
             let values = self.bindings(&ids[number * columns..][..columns]);
-            for accumulator in &mut accumulators {
-                accumulator.add(&Scope::of(cx, &values));
-            }
+            group.add(Row::new(), &values).ok()?;
         }
-        accumulators
-            .into_iter()
-            .map(|accumulator| accumulator.finish(&Scope::of(cx, &[])))
-            .collect()
+        let mut answer = None;
+        group.finish(|_, results| answer = Some(results)).ok()?;
+        answer
     }
 }

@@ -65,26 +65,6 @@ impl ShardedVersion {
         let requests = std::iter::repeat_with(|| Some(request()));
         self.live_session()?.ask(requests, budget, || budget.check())
     }
-
-    fn rebuild(&self, plan: &Arc<ClusterPlan>, cx: Context<'_>) -> Result<()> {
-        let mut driver = self.driver.lock();
-        // Another request may have built it while this one waited for the lock.
-        if self.live_session().is_ok() {
-            return Ok(());
-        }
-        let target = MoveTarget {
-            number: *self.number,
-            asserted: &self.asserted,
-            plan,
-            sound_terms: self.terms,
-        };
-        let moved = driver.move_to(&target, cx);
-        // The terms that this made up belong to no write.
-        driver.distrust_new_terms();
-        let session = moved?.session;
-        *self.session.write() = Some(session);
-        Ok(())
-    }
 }
 
 impl fmt::Debug for ShardedVersion {
@@ -117,16 +97,39 @@ impl Shards for ShardedVersion {
         }))
     }
 
-    fn check(&self, cx: Context<'_>) -> Result<()> {
-        let Some(plan) = &self.plan else { return Ok(()) };
+    fn are_lost(&self) -> Result<bool> {
+        if self.plan.is_none() {
+            return Ok(false);
+        }
         let started = Instant::now();
         let no_deadline = Budget::new(None, 0, Cancel::default());
         match self.ask_all(|| WorkerRequest::Ping, &no_deadline) {
-            Ok(_) => Ok(()),
+            Ok(_) => Ok(false),
             // A worker is silent, and joining it would only wait once more.
             Err(error) if started.elapsed() > STEP_GRACE => Err(error),
-            Err(_) => self.rebuild(plan, cx),
+            Err(_) => Ok(true),
         }
+    }
+
+    fn rebuild(&self, cx: Context<'_>) -> Result<()> {
+        let Some(plan) = &self.plan else { return Ok(()) };
+        let mut driver = self.driver.lock();
+        // Another request may have built it while this one waited for the lock.
+        if self.live_session().is_ok() {
+            return Ok(());
+        }
+        let target = MoveTarget {
+            number: *self.number,
+            asserted: &self.asserted,
+            plan,
+            sound_terms: self.terms,
+        };
+        let moved = driver.move_to(&target, cx);
+        // The terms that this made up belong to no write.
+        driver.distrust_new_terms();
+        let session = moved?.session;
+        *self.session.write() = Some(session);
+        Ok(())
     }
 
     fn fetch(&self, goals: &[Fact], cx: Context<'_>) -> Result<Facts> {

@@ -1,6 +1,7 @@
 //! SPARQL queries for users of the library.
 
 use super::snapshot::Snapshot;
+use crate::budget::{Budget, Purpose};
 use crate::error::Result;
 use crate::sparql::{self, Output, QueryWarnings};
 use crate::syntax::parse_query;
@@ -25,25 +26,34 @@ impl Snapshot {
         let query = parse_query(query, &self.state.prefixes, &|| None)?;
         let mut answers = Answers { variables: Vec::new(), rows: Vec::new(), boolean: None };
         self.read(&self.options(), |reader| {
-            sparql::evaluate(&query, reader.request(None, &QueryWarnings::default()), &mut answers)
+            let mut out = AnswerCollector { answers: &mut answers, budget: reader.budget };
+            sparql::evaluate(&query, reader.request(None, &QueryWarnings::default()), &mut out)
         })?;
         Ok(answers)
     }
 }
 
-impl Output for Answers {
+struct AnswerCollector<'a> {
+    answers: &'a mut Answers,
+    budget: &'a Budget,
+}
+
+impl Output for AnswerCollector<'_> {
     fn variables(&mut self, names: &[&str]) -> Result<()> {
-        self.variables.extend(names.iter().map(|&name| name.into()));
+        self.answers.variables.extend(names.iter().map(|&name| name.into()));
         Ok(())
     }
 
     fn solution(&mut self, keys: &[Option<&str>]) -> Result<()> {
-        self.rows.push(keys.iter().map(|term| term.map(key::ntriples)).collect());
+        let texts: usize = keys.iter().flatten().map(|key| key.len()).sum();
+        let places = (1 + keys.len()) * size_of::<Option<String>>();
+        self.budget.finish(self.budget.account(Purpose::Outcome).take(texts + places))?;
+        self.answers.rows.push(keys.iter().map(|term| term.map(key::ntriples)).collect());
         Ok(())
     }
 
     fn boolean(&mut self, value: bool) -> Result<()> {
-        self.boolean = Some(value);
+        self.answers.boolean = Some(value);
         Ok(())
     }
 

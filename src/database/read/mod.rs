@@ -6,6 +6,7 @@ mod library_query;
 mod pattern;
 mod program;
 mod reader;
+mod rebuild;
 mod snapshot;
 mod triples;
 

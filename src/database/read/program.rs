@@ -23,11 +23,12 @@ impl Snapshot {
             Specialiser { program: self.state.program(), store: self.state.inference.store() };
         let passes =
             |filter: &Expr, row: &[Id]| Scope { terms, row, host: None, budget }.holds(filter);
-        Ok(Listing { terms, prefixes: &self.state.prefixes, out }.specialised(
+        Listing { terms, prefixes: &self.state.prefixes, out }.specialised(
             &specialiser,
             &passes,
             limit,
-        )?)
+        )?;
+        budget.outcome()
     }
 
     /// Writes the program that magic sets run for the pattern.

@@ -95,7 +95,6 @@ impl<'a> Reader<'a> {
             warnings,
             budget,
             threads: &setup.threads,
-            max_memory: setup.options.max_query_memory,
         }
     }
 }

@@ -85,7 +85,7 @@ impl Snapshot {
         let (setup, state) = (&*self.setup, &*self.state);
         let budget = &setup.budget(options.timeout, &options.cancel);
         let ReadOptions { selection, strategy, .. } = *options;
-        self.check_shards()?;
+        self.wait_for_shards(budget)?;
         if strategy == Strategy::Materialized && !state.inference.is_materialised() {
             return Err(needs_closure("strategy=materialized"));
         }
@@ -117,12 +117,6 @@ impl Snapshot {
             self.keep_cache(Cache { version, basis, terms, warm });
         }
         outcome
-    }
-
-    /// Fails unless all shards answer, if there are any. Building them again may take longer than a read may.
-    pub(crate) fn check_shards(&self) -> Result<()> {
-        let Some(shards) = self.state.inference.shards() else { return Ok(()) };
-        shards.check(self.setup.context(&self.terms(), &self.state.prefixes, &Budget::unlimited()))
     }
 
     /// The cache, carried over to this version as far as it can be.

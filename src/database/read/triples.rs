@@ -66,8 +66,9 @@ impl Matches<'_> {
         let flow = graph.shown(&self.store, &self.atom.fact(&[UNBOUND; 3]), |[s, p, o]| {
             // A variable may stand in several places.
             if self.atom.unify(p, &[s, o], &mut [UNBOUND; 3]) {
-                let control =
-                    sink([s, p, o].map(|id| terms.key(id))).map_err(|error| budget.fail(error))?;
+                let keys = [s, p, o].map(|id| terms.key(id));
+                budget.work(keys.iter().map(|key| key.len()).sum())?;
+                let control = sink(keys).map_err(|error| budget.fail(error))?;
                 if control.is_break() {
                     return Err(Stop::Enough);
                 }

@@ -13,6 +13,7 @@ use crate::terms::{Prefixes, Terms};
 use crate::threads::Threads;
 use parking_lot::Mutex;
 use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 pub struct Setup {
@@ -24,6 +25,8 @@ pub struct Setup {
     /// How many terms every dictionary starts with: those that the fields above refer to.
     pub fixed_terms: usize,
     pub cache: Mutex<Option<Cache>>,
+    /// The thread that builds lost shards again, if one was started and no request has seen its end.
+    pub rebuilder: Mutex<Option<JoinHandle<Result<()>>>>,
 }
 
 impl Setup {
@@ -44,6 +47,7 @@ impl Setup {
             vocabulary: OwlVocabulary::new(terms),
             fixed_terms: 0,
             cache: Mutex::default(),
+            rebuilder: Mutex::default(),
             options,
         };
         let engine = setup.engine(&Documents::new(), terms);
@@ -83,5 +87,6 @@ impl Setup {
     pub fn budget(&self, timeout: Option<Duration>, cancel: &Cancel) -> Budget {
         let shortest = timeout.into_iter().chain(self.options.timeout).min();
         Budget::new(shortest, self.options.max_facts, cancel.clone())
+            .with_memory(self.options.max_query_memory, self.options.max_request_memory)
     }
 }

@@ -69,6 +69,7 @@ impl<'a> Transaction<'a> {
     pub fn insert(&mut self, documents: Vec<Document>, graph: Option<GraphId>) -> Result<()> {
         let mut graphs = TriplesByGraph::default();
         for mut document in documents {
+            self.budget.check()?;
             warn_skipped(&mut self.warnings, &document);
             for (name, iri) in std::mem::take(&mut document.prefixes) {
                 if self.state.prefixes.would_learn(&name, &iri) {

@@ -84,7 +84,7 @@ impl MagicModel {
             self.find_blocked(&seen, &basis.catalog, &mut blocked_by_level);
             let Some((_, lowest)) = blocked_by_level.pop_first() else { break };
             seen = self.store().clone();
-            self.add_seeds(outputs_of(lowest, &seen, cx), cx)?;
+            self.add_seeds(outputs_of(lowest, &seen, cx)?, cx)?;
         }
         Ok(self.size() - old_size)
     }
@@ -156,13 +156,13 @@ impl MagicModel {
 }
 
 /// Evaluates the operators. The store must have all of their inputs.
-fn outputs_of(blocked: Vec<BlockedGoal<'_>>, store: &Store, cx: Context<'_>) -> Facts {
+fn outputs_of(blocked: Vec<BlockedGoal<'_>>, store: &Store, cx: Context<'_>) -> Result<Facts> {
     let mut outputs = Facts::default();
     for BlockedGoal { operator, input } in blocked {
         let rows = store.matching(&input).map(|fact| fact.row).collect();
-        for fact in operator.evaluate(&input, rows, cx) {
+        for fact in cx.budget.finish(operator.evaluate(&input, rows, cx))? {
             outputs.push(&fact);
         }
     }
-    outputs
+    Ok(outputs)
 }

@@ -3,11 +3,11 @@
 //! all positive work, then evaluate the operators of the lowest stratum, and so on. So the rules
 //! that they run are positive.
 
+use crate::budget::Flow;
 use crate::compile::{Aggregation, Clause, Extension, Namer, Stratification};
-use crate::eval::{Accumulator, Context, Scope};
+use crate::eval::{Context, RuleGroups};
 use crate::store::{Fact, Row};
 use crate::syntax::{Aggregate, Arg, Atom, Condition, Var};
-use crate::terms::Map;
 use crate::terms::id::{ANY, Id, UNBOUND};
 
 pub struct BlockingOperator {
@@ -89,39 +89,32 @@ impl BlockingOperator {
     }
 
     /// The output, given all rows that match the `input` goal.
-    pub fn evaluate(&self, input: &Fact, rows: Vec<Row>, cx: Context<'_>) -> Vec<Fact> {
+    pub fn evaluate(&self, input: &Fact, rows: Vec<Row>, cx: Context<'_>) -> Flow<Vec<Fact>> {
         match &self.function {
             BlockingFunction::Negation if rows.is_empty() => {
-                vec![Fact::new(self.output, self.key_of(&input.row))]
+                Ok(vec![Fact::new(self.output, self.key_of(&input.row))])
             }
-            BlockingFunction::Negation => Vec::new(),
+            BlockingFunction::Negation => Ok(Vec::new()),
             BlockingFunction::Aggregation(aggregates) => self.aggregate(aggregates, rows, cx),
         }
     }
 
     /// One fact for each group whose aggregates all have a value.
-    fn aggregate(&self, aggregates: &[Aggregate], rows: Vec<Row>, cx: Context<'_>) -> Vec<Fact> {
-        let mut groups: Map<Row, Vec<Accumulator<'_>>> = Map::default();
+    fn aggregate(
+        &self,
+        aggregates: &[Aggregate],
+        rows: Vec<Row>,
+        cx: Context<'_>,
+    ) -> Flow<Vec<Fact>> {
+        let mut groups = RuleGroups::new(aggregates, cx);
         for row in rows {
-            let accumulators = groups
-                .entry(self.key_of(&row))
-                .or_insert_with(|| aggregates.iter().map(Accumulator::new).collect());
-            let bindings = self.bindings(&row);
-            for accumulator in accumulators {
-                accumulator.add(&Scope::of(cx, &bindings));
-            }
+            groups.add(self.key_of(&row), &self.bindings(&row))?;
         }
         let mut facts = Vec::new();
-        for (key, accumulators) in groups {
-            let results: Option<Vec<Id>> = accumulators
-                .into_iter()
-                .map(|accumulator| accumulator.finish(&Scope::of(cx, &[])))
-                .collect();
-            if let Some(results) = results {
-                facts.push(Fact::new(self.output, key.into_iter().chain(results)));
-            }
-        }
-        facts
+        groups.finish(|key, results| {
+            facts.push(Fact::new(self.output, key.into_iter().chain(results)))
+        })?;
+        Ok(facts)
     }
 
     fn key_of(&self, columns: &[Id]) -> Row {

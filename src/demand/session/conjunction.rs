@@ -25,7 +25,8 @@ impl Supplier for DemandSession<'_> {
 
 /// Derives all facts that a match of the body under `row` can use, or that can refute one.
 fn demand_body(session: &DemandSession<'_>, body: &Body, row: &[Id]) -> Result<()> {
-    session.cx.budget.outcome()?;
+    // A query may ask once for each of its rows, and asking costs far more than a row does.
+    session.cx.budget.check()?;
     let body = body.map(&|var| Arg::under(var, row));
     let unbound = vec![UNBOUND; row.len()];
     let mut positive = DemandedAtoms { session, unbound: &unbound, before: Body::default() };

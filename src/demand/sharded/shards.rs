@@ -17,8 +17,11 @@ pub trait Shards: std::fmt::Debug + Send + Sync {
         cx: Context<'_>,
     ) -> Result<Arc<dyn Shards>>;
 
-    /// Fails unless every shard answers. Shards that were lost are built again.
-    fn check(&self, cx: Context<'_>) -> Result<()>;
+    /// Whether the shards were lost and can be built again. Fails if one is silent.
+    fn are_lost(&self) -> Result<bool>;
+
+    /// Builds lost shards again.
+    fn rebuild(&self, cx: Context<'_>) -> Result<()>;
 
     /// All facts that match the goals.
     fn fetch(&self, goals: &[Fact], cx: Context<'_>) -> Result<Facts>;

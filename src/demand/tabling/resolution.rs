@@ -33,7 +33,7 @@ pub fn complete_tables(
         known: tables,
         cx,
         users_view: cx.tautologies.users_view(&basis.asserted),
-        meter: Meter::new(cx.budget),
+        meter: &Meter::new(cx.budget),
         producers: Map::default(),
         answers: AnswerIndex::default(),
         agenda: Agenda::default(),
@@ -59,7 +59,7 @@ struct TablingRun<'a> {
     known: &'a CompletedTables,
     cx: Context<'a>,
     users_view: Option<View<'a>>,
-    meter: Meter<'a>,
+    meter: &'a Meter<'a>,
     /// What the catalog has said, kept here to spare its lock.
     producers: Map<Id, Arc<[usize]>>,
     answers: AnswerIndex,
@@ -170,7 +170,8 @@ impl<'a> TablingRun<'a> {
         while let Some(fact) = self.answers.next_answer(&mut cursor) {
             rows.push(fact.row.clone());
         }
-        for fact in operator.evaluate(&input, rows, self.cx) {
+        // The budget keeps a failure, and the agenda meets it next.
+        for fact in operator.evaluate(&input, rows, self.cx).unwrap_or_default() {
             self.derive(fact);
         }
     }

@@ -1,6 +1,6 @@
 //! Evaluates expressions over a row of ids, for rules and SPARQL alike. `None` is SPARQL's error throughout.
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Charge, Purpose};
 use crate::eval::context::Context;
 use crate::syntax::{Expr, Op};
 use crate::terms::Terms;
@@ -12,6 +12,9 @@ use crate::values::{
 use sha2::{Digest, Sha256};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
+
+/// A term of up to this many bytes costs about as much as the row or the fact that has it.
+const SHORT_TERM: usize = 256;
 
 /// The query that an expression is part of.
 pub trait Host: QueryEnvironment {
@@ -27,9 +30,11 @@ pub struct Scope<'a> {
 }
 
 /// A term of the row keeps its id, which settles many questions without a look at the dictionary.
-pub enum Evaluated {
+pub enum Evaluated<'a> {
     Stored(Id),
     Computed(Operand<'static>),
+    /// The key of a long term, which is on the account for as long as it is needed.
+    Long(Box<(String, Charge<'a>)>),
 }
 
 impl<'a> Scope<'a> {
@@ -61,8 +66,34 @@ impl<'a> Scope<'a> {
     pub fn term(&self, expr: &Expr) -> Option<Id> {
         match self.evaluate(expr)? {
             Evaluated::Stored(id) => Some(id),
-            Evaluated::Computed(operand) => Some(self.terms.intern(&operand.key())),
+            Evaluated::Computed(operand) => self.make_up(&operand.key()),
+            Evaluated::Long(long) => {
+                let (key, charge) = *long;
+                drop(charge);
+                self.make_up(&key)
+            }
         }
+    }
+
+    /// The id of a computed term. A new one is taken from an account.
+    pub fn make_up(&self, key: &str) -> Option<Id> {
+        let account = if self.host.is_none() && key.len() <= SHORT_TERM {
+            self.budget.account(Purpose::Facts)
+        } else {
+            self.environment().account()
+        };
+        self.terms.make_up(key, account).ok()
+    }
+
+    /// The key of a term. Expressions read terms only through this, so that long ones count as more work.
+    #[inline]
+    fn read(&self, id: Id) -> &'a str {
+        let key = self.terms.key(id);
+        if key.len() > SHORT_TERM {
+            // The budget keeps a failure, and the next call meets it.
+            let _ = self.budget.work(key.len());
+        }
+        key
     }
 
     /// Whether the result is this very term.
@@ -71,7 +102,7 @@ impl<'a> Scope<'a> {
     }
 
     #[inline]
-    pub fn evaluate(&self, expr: &Expr) -> Option<Evaluated> {
+    pub fn evaluate(&self, expr: &Expr) -> Option<Evaluated<'a>> {
         match expr {
             Expr::Arg(arg) if arg.is_bound(self.row) => {
                 Some(Evaluated::Stored(arg.value(self.row)))
@@ -81,16 +112,18 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn value<'v>(&'v self, result: &'v Evaluated) -> Value<'v> {
+    fn value<'v>(&'v self, result: &'v Evaluated<'_>) -> Value<'v> {
         match result {
-            Evaluated::Stored(id) => Value::of(self.terms.parts(*id)),
+            Evaluated::Stored(id) => Value::of(Parts::of(self.read(*id))),
+            Evaluated::Long(long) => Value::of(Parts::of(&long.0)),
             Evaluated::Computed(operand) => operand.value(),
         }
     }
 
-    fn key<'v>(&'v self, result: &'v Evaluated) -> std::borrow::Cow<'v, str> {
+    fn key<'v>(&'v self, result: &'v Evaluated<'_>) -> std::borrow::Cow<'v, str> {
         match result {
-            Evaluated::Stored(id) => self.terms.key(*id).into(),
+            Evaluated::Stored(id) => self.read(*id).into(),
+            Evaluated::Long(long) => long.0.as_str().into(),
             Evaluated::Computed(operand) => operand.key(),
         }
     }
@@ -102,7 +135,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn call(&self, op: &Op, operands: &[Expr]) -> Option<Evaluated> {
+    fn call(&self, op: &Op, operands: &[Expr]) -> Option<Evaluated<'a>> {
+        self.budget.work(operands.len() * size_of::<Id>()).ok()?;
         let operand = |place: usize| self.evaluate(&operands[place]);
         let computed = match op {
             Op::If => return operand(if self.truth(&operands[0])? { 1 } else { 2 }),
@@ -121,7 +155,18 @@ impl<'a> Scope<'a> {
             Op::ValueNode => Operand::made(format!("={}", self.meaning(&operand(0)?).value()?)),
             _ => Operand::Boolean(self.test(op, operands)?),
         };
-        Some(Evaluated::Computed(computed))
+        match computed {
+            Operand::Term(key) if key.len() > SHORT_TERM => self.hold(key.into_owned()),
+            computed => Some(Evaluated::Computed(computed)),
+        }
+    }
+
+    #[cold]
+    fn hold(&self, key: String) -> Option<Evaluated<'a>> {
+        self.budget.work(key.len()).ok()?;
+        let mut charge = self.environment().account().charge();
+        charge.add(key.len()).ok()?;
+        Some(Evaluated::Long(Box::new((key, charge))))
     }
 
     /// For the operators whose result is true or false.
@@ -142,9 +187,12 @@ impl<'a> Scope<'a> {
             Op::GreaterOrEqual => is_ordered(Ordering::is_ge),
             Op::In => {
                 let wanted = operand(0);
-                any(operands[1..]
-                    .iter()
-                    .map(|other| self.equals(wanted.as_ref()?, &self.evaluate(other)?)))
+                let wanted_bytes =
+                    if let Some(Evaluated::Long(long)) = &wanted { long.0.len() } else { 0 };
+                any(operands[1..].iter().map(|other| {
+                    self.budget.work(wanted_bytes).ok()?;
+                    self.equals(wanted.as_ref()?, &self.evaluate(other)?)
+                }))
             }
             Op::Bound => Some(operand(0).is_some()),
             Op::SameTerm => Some(self.same_term(&operand(0)?, &operand(1)?)),
@@ -163,6 +211,7 @@ impl<'a> Scope<'a> {
 
     fn function(&self, function: Function, operands: &[Expr]) -> Option<Operand<'static>> {
         let mut arguments = SmallVec::<[Operand<'_>; 3]>::new();
+        let mut charges = Vec::new();
         for operand in operands {
             arguments.push(match (self.evaluate(operand)?, function) {
                 (Evaluated::Stored(id), Function::Term(TermFunction::IsIri)) => {
@@ -171,14 +220,19 @@ impl<'a> Scope<'a> {
                 (Evaluated::Stored(id), Function::Term(TermFunction::IsLiteral)) => {
                     return Some(Operand::Boolean(id::is_literal(id)));
                 }
-                (Evaluated::Stored(id), _) => Operand::Term(self.terms.key(id).into()),
+                (Evaluated::Stored(id), _) => Operand::Term(self.read(id).into()),
+                (Evaluated::Long(long), _) => {
+                    let (key, charge) = *long;
+                    charges.push(charge);
+                    Operand::made(key)
+                }
                 (Evaluated::Computed(operand), _) => operand,
             });
         }
         function.call(&arguments, self.environment())
     }
 
-    fn meaning(&self, result: &Evaluated) -> Meaning {
+    fn meaning(&self, result: &Evaluated<'_>) -> Meaning {
         match result {
             Evaluated::Stored(id) if !id::is_literal(*id) => Meaning::Unknown,
             _ => Meaning::of(Parts::of(&self.key(result))),
@@ -186,21 +240,21 @@ impl<'a> Scope<'a> {
     }
 
     /// Whether OWL takes them for one value, if that is known.
-    fn same_value(&self, a: &Evaluated, b: &Evaluated) -> Option<bool> {
+    fn same_value(&self, a: &Evaluated<'_>, b: &Evaluated<'_>) -> Option<bool> {
         if self.same_term(a, b) {
             return Some(true);
         }
         Some(self.meaning(a).value()? == self.meaning(b).value()?)
     }
 
-    fn same_term(&self, a: &Evaluated, b: &Evaluated) -> bool {
+    fn same_term(&self, a: &Evaluated<'_>, b: &Evaluated<'_>) -> bool {
         match (a, b) {
             (Evaluated::Stored(a), Evaluated::Stored(b)) => a == b,
             _ => self.key(a) == self.key(b),
         }
     }
 
-    fn equals(&self, a: &Evaluated, b: &Evaluated) -> Option<bool> {
+    fn equals(&self, a: &Evaluated<'_>, b: &Evaluated<'_>) -> Option<bool> {
         match (a, b) {
             (&Evaluated::Stored(a), &Evaluated::Stored(b))
                 if !id::is_literal(a) || !id::is_literal(b) =>
@@ -217,6 +271,7 @@ impl<'a> Scope<'a> {
         for operand in operands {
             let result = self.evaluate(operand)?;
             let key = self.key(&result);
+            self.budget.flow().ok()?;
             hasher.update((key.len() as u64).to_le_bytes());
             hasher.update(key.as_bytes());
         }

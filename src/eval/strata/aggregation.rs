@@ -3,17 +3,13 @@
 use crate::budget::Meter;
 use crate::compile::Aggregation;
 use crate::error::Result;
-use crate::eval::expressions::{Accumulator, Scope};
+use crate::eval::expressions::RuleGroups;
 use crate::eval::join::{Join, Plan, Sources};
 use crate::eval::maintenance::Maintenance;
 use crate::eval::round::{Task, run_round};
-use crate::store::{Diff, Fact, Facts, Rows, Store};
+use crate::store::{Diff, Facts, Rows, Store};
 use crate::syntax::Atom;
-use crate::terms::Map;
 use crate::terms::id::{ANY, Id, UNBOUND};
-
-/// The accumulators of each group, by the group's row of the aggregation's `key` atom.
-type Groups<'a> = Map<Fact, Vec<Accumulator<'a>>>;
 
 impl Maintenance<'_> {
     /// How the rows of the aggregation must change, given the store as it last saw it.
@@ -30,16 +26,8 @@ impl Maintenance<'_> {
             self.cx.terms,
             &meter,
         );
-        let mut groups = Groups::default();
-        let mut accumulate = |row: &[Id]| {
-            let accumulators = groups
-                .entry(key.fact(row))
-                .or_insert_with(|| atom.aggregates.iter().map(Accumulator::new).collect());
-            for accumulator in accumulators {
-                accumulator.add(&Scope::of(self.cx, row));
-            }
-            Ok(())
-        };
+        let mut groups = RuleGroups::new(&atom.aggregates, self.cx);
+        let mut accumulate = |row: &[Id]| groups.add(key.fact(row).row, row);
         let mut old_rows = Facts::default();
         let is_first_turn = self.is_from_scratch && self.store.get(*relation).is_none();
         if let Some(seen) = seen
@@ -64,22 +52,12 @@ impl Maintenance<'_> {
                 &mut accumulate,
             ))?;
         }
-        let new = Store::new(self.finish_groups(aggregation, groups), self.cx.threads);
+        let mut new_rows = Facts::default();
+        self.cx.budget.finish(
+            groups.finish(|group, results| new_rows.push(&aggregation.fact(&group, results))),
+        )?;
+        let new = Store::new(new_rows, self.cx.threads);
         Ok(new.changes_since(&Store::new(old_rows, self.cx.threads), *relation))
-    }
-
-    /// A row for each group, unless one of its aggregates is an error.
-    fn finish_groups(&self, aggregation: &Aggregation, groups: Groups<'_>) -> Facts {
-        let scope = Scope::of(self.cx, &[]);
-        let mut rows = Facts::default();
-        for (group, accumulators) in groups {
-            let results: Option<Vec<Id>> =
-                accumulators.into_iter().map(|accumulator| accumulator.finish(&scope)).collect();
-            if let Some(results) = results {
-                rows.push(&aggregation.fact(&group.row, results));
-            }
-        }
-        rows
     }
 
     /// The groups, as rows of `key`, that have gained or lost a match since `seen`.

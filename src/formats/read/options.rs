@@ -1,5 +1,6 @@
 //! What the caller says about how to read an upload.
 
+use crate::budget::Expansion;
 use crate::formats::format::Format;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -16,5 +17,7 @@ pub struct ParseOptions {
     pub max_bytes: u64,
     /// How many of those have been used, by all documents of one request.
     pub used_bytes: Arc<AtomicU64>,
+    /// For all documents of one request too.
+    pub expansion: Arc<Expansion>,
     pub threads: usize,
 }

@@ -31,6 +31,8 @@ pub fn read(input: impl Read + Send, options: &ParseOptions) -> Result<Document>
             read_in_parallel(text, Dialect { format, may_be_n_quads }, options)
         }
     };
+    // A lenient parser takes a refusal for one more bad statement.
+    options.expansion.check()?;
     let mut document =
         document.map_err(|error| name_the_format(error, options.format, detected))?;
     if document.has_no_triples() && document.prefixes.is_empty() && document.skipped.count == 0 {

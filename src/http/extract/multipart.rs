@@ -2,16 +2,22 @@
 
 use super::body_reader::{BodyReader, wait_for_client};
 use super::media_type::MediaType;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::{self, Document, Format, ParseOptions};
 use crate::http::problem::Problem;
 use axum::body::Body;
 use multer::{Constraints, Field, Multipart, SizeLimit};
+use std::sync::atomic::Ordering::Relaxed;
 use tokio::runtime::Handle;
 
 /// A field of a form with one of these names is not data.
 const PARAMETERS: [&str; 6] =
     ["graph", "default", "dry-run", "require-consistent", "base", "lenient"];
+
+/// A document takes a kilobyte or two however short it is. So a form may have this many, and one more for
+/// each `BYTES_PER_PART` of their texts.
+const FREE_PARTS: u64 = 10_000;
+const BYTES_PER_PART: u64 = 128;
 
 /// Reads each part in turn, and blocks meanwhile. The limit on size holds for all parts together.
 pub fn read_documents(
@@ -23,6 +29,12 @@ pub fn read_documents(
     let mut form = Multipart::with_constraints(body.into_data_stream(), boundary, limits);
     let mut documents = Vec::new();
     loop {
+        if documents.len() as u64 > FREE_PARTS + options.used_bytes.load(Relaxed) / BYTES_PER_PART {
+            let message = format!(
+                "the form has more parts than the limit of {FREE_PARTS}, plus one for each {BYTES_PER_PART} bytes; join them into fewer files"
+            );
+            return Err(Error::new(ErrorKind::TooLarge, message).into());
+        }
         match wait_for_client(&Handle::current(), form.next_field())? {
             Ok(Some(part)) => documents.push(read_part(part, options)?),
             Ok(None) => return Ok(documents),

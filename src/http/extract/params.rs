@@ -3,7 +3,7 @@
 //! A layer parses those of the URL, so that they are checked on every route. The extractor takes them
 //! out of the request, and so a handler may have it only once.
 
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::http::problem::Problem;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
@@ -13,6 +13,9 @@ use std::str::FromStr;
 /// Unknown parameters are ignored, as clients send their own. But a misspelling of one of these
 /// would commit a write that was meant not to be.
 pub const SAFEGUARDS: [&str; 2] = ["dry-run", "require-consistent"];
+
+/// An empty parameter takes two bytes of a form, and fifty of memory.
+const MOST_PARAMETERS: usize = 100_000;
 
 /// Names and their values, in the order in which they came.
 #[derive(Clone, Default)]
@@ -34,6 +37,11 @@ impl Params {
     /// Adds the parameters of a URL's query or of a form.
     pub fn add_encoded(&mut self, encoded: &str) -> Result<(), Problem> {
         for pair in encoded.split('&').filter(|pair| !pair.is_empty()) {
+            if self.pairs.len() == MOST_PARAMETERS {
+                let message =
+                    format!("the form has more fields than the limit of {MOST_PARAMETERS}");
+                return Err(Error::new(ErrorKind::TooLarge, message).into());
+            }
             let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
             let (name, value) = (decode(name)?, decode(value)?);
             check_spelling(&name)?;

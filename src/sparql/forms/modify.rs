@@ -35,7 +35,7 @@ pub fn modification(
                 }
             }
         }
-        executor.query.hold(size_of::<Quad>() * (deleted.len() + inserted.len()))
+        executor.query.account().take(size_of::<Quad>() * (deleted.len() + inserted.len()))
     })?;
     Ok(quads)
 }

@@ -21,7 +21,6 @@ pub struct QueryRequest<'a> {
     pub warnings: &'a QueryWarnings,
     pub budget: &'a Budget,
     pub threads: &'a Threads,
-    pub max_memory: usize,
 }
 
 /// Takes a solution, with the executor that found it.
@@ -55,7 +54,7 @@ impl QueryRequest<'_> {
             base,
             width,
             exists: translator.exists.into_iter().map(|(pattern, _)| pattern).collect(),
-            max_memory: self.max_memory,
+
             state: Default::default(),
         };
         let executor = Executor { query: &query, graph: graphs.active() };

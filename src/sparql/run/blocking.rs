@@ -1,7 +1,7 @@
 //! The operators that hold solutions. All they hold counts against the query's memory limit.
 
 use super::executor::{Executor, Sink, Solution, joined};
-use crate::budget::Flow;
+use crate::budget::{Charge, Flow};
 use crate::eval::Accumulator;
 use crate::sparql::plan::{Grouping, Operator, SolutionTable};
 use crate::store::Row;
@@ -10,6 +10,9 @@ use crate::terms::id::{Id, UNBOUND};
 use crate::terms::{Map, Set};
 use crate::values::SortKey;
 use std::rc::Rc;
+
+/// Comparing this many bytes costs as much as hashing or parsing one.
+const BYTES_PER_COMPARED: usize = 32;
 
 fn project(row: &[Id], vars: &[Var]) -> Row {
     vars.iter().map(|&var| row[var]).collect()
@@ -22,22 +25,17 @@ fn cost(columns: usize) -> usize {
 
 impl Executor<'_> {
     pub fn collect(&self, inner: &Operator, vars: &[Var]) -> Flow<Rc<SolutionTable>> {
-        let mut rows = Vec::new();
+        let mut rows = self.query.held::<Vec<Row>>(cost(vars.len()));
         self.run(inner, &Solution::from_elem(UNBOUND, self.query.width), &mut |row| {
-            rows.push(project(row, vars));
-            self.query.hold(cost(vars.len()))
+            rows.push(project(row, vars))
         })?;
-        Ok(SolutionTable::new(vars.to_vec(), rows))
+        Ok(SolutionTable::new(vars.to_vec(), rows.keep()?))
     }
 
     pub fn distinct(&self, inner: &Operator, vars: &[Var], row: &[Id], sink: Sink<'_>) -> Flow {
-        let mut seen = Set::default();
+        let mut seen = self.query.held::<Set<Row>>(cost(vars.len()));
         self.run(inner, row, &mut |row| {
-            if !seen.insert(project(row, vars)) {
-                return Ok(());
-            }
-            self.query.hold(cost(vars.len()))?;
-            sink(row)
+            if seen.insert(project(row, vars))? { sink(row) } else { Ok(()) }
         })
     }
 
@@ -50,7 +48,7 @@ impl Executor<'_> {
         row: &[Id],
         sink: Sink<'_>,
     ) -> Flow {
-        let terms = self.query.terms;
+        let (terms, budget) = (self.query.terms, self.query.meter.budget);
         let compare = |(a, _): &(Vec<SortKey<'_>>, Row), (b, _): &(Vec<SortKey<'_>>, Row)| {
             for ((a, b), (_, is_descending)) in a.iter().zip(b).zip(keys) {
                 let order = if *is_descending { b.cmp_values(a) } else { a.cmp_values(b) };
@@ -61,26 +59,34 @@ impl Executor<'_> {
             // Equal values are ordered by their spelling, so that the order of the data does not matter.
             a.cmp(b)
         };
-        let mut rows = Vec::new();
-        let mut most_held = 0;
+        let mut rows =
+            self.query.held::<Vec<_>>(cost(row.len()) + keys.len() * size_of::<SortKey<'_>>());
+        let mut long_numbers = self.query.account().charge();
+        let mut most_bytes = 0;
         self.run(inner, row, &mut |row| {
+            let mut bytes = 0;
             let key = |(expr, _): &(Expr, bool)| {
-                self.scope(row).term(expr).map_or(SortKey::UNBOUND, |id| SortKey::of(terms.key(id)))
+                let Some(id) = self.scope(row).term(expr) else { return SortKey::UNBOUND };
+                let key = terms.key(id);
+                bytes += key.len();
+                SortKey::of(key)
             };
-            rows.push((keys.iter().map(key).collect(), Row::from_slice(row)));
+            let sort_keys: Vec<_> = keys.iter().map(key).collect();
+            long_numbers.add(sort_keys.iter().map(SortKey::own_bytes).sum())?;
+            rows.push((sort_keys, Row::from_slice(row)))?;
+            most_bytes = most_bytes.max(bytes);
             // With a limit, only the best rows so far need be kept.
             if rows.len() / 2 > needed.max(1024) {
-                rows.sort_by(compare);
+                rows.sort_by(budget, most_bytes / BYTES_PER_COMPARED, compare)?;
                 rows.truncate(needed);
+                long_numbers = self.query.account().charge();
+                long_numbers
+                    .add(rows.iter().flat_map(|(keys, _)| keys).map(SortKey::own_bytes).sum())?;
             }
-            if rows.len() > most_held {
-                most_held = rows.len();
-                self.query.hold(cost(row.len()) + keys.len() * size_of::<SortKey<'_>>())?;
-            }
-            Ok(())
+            budget.work(bytes)
         })?;
-        rows.sort_by(compare);
-        for (_, row) in &rows {
+        rows.sort_by(budget, most_bytes / BYTES_PER_COMPARED, compare)?;
+        for (_, row) in rows.iter() {
             self.query.meter.spend(1)?;
             sink(row)?;
         }
@@ -90,9 +96,10 @@ impl Executor<'_> {
     pub fn group(&self, inner: &Operator, grouping: &Grouping, row: &[Id], sink: Sink<'_>) -> Flow {
         let scope = self.scope(row);
         let outputs = grouping.aggregates.iter().map(|&(var, _)| var);
-        for (key, accumulators) in self.groups(inner, grouping)? {
+        let mut charge = self.query.account().charge();
+        for (key, accumulators) in self.groups(inner, grouping, &mut charge)? {
             self.query.meter.spend(1)?;
-            self.query.hold(0)?;
+
             // An aggregate that is an error leaves its variable unbound.
             let results = accumulators
                 .into_iter()
@@ -108,6 +115,7 @@ impl Executor<'_> {
         &self,
         inner: &Operator,
         grouping: &'g Grouping,
+        charge: &mut Charge<'_>,
     ) -> Flow<Vec<(Row, Vec<Accumulator<'g>>)>> {
         let Grouping { keys, visible, .. } = grouping;
         let aggregates = || grouping.aggregates.iter().map(|(_, aggregate)| aggregate);
@@ -116,10 +124,6 @@ impl Executor<'_> {
             |aggregate: &Aggregate| aggregate.distinct && aggregate.expr.is_none();
         let remembers_solutions = aggregates().any(counts_distinct_solutions);
         let per_group = 2 * cost(keys.len()) + aggregates().len() * size_of::<Accumulator<'_>>();
-        let mut per_row = 8 * aggregates().filter(|aggregate| aggregate.keeps_values()).count();
-        if remembers_solutions {
-            per_row += cost(visible.len());
-        }
 
         let mut groups = Vec::new();
         // Without keys there is one group, even of no solutions.
@@ -127,30 +131,27 @@ impl Executor<'_> {
             groups.push(new_group(Row::new()));
         }
         let mut numbers = Map::default();
-        let mut seen = Set::default();
+        let mut seen = self.query.held::<Set<Row>>(cost(visible.len()));
         let mut current = 0;
         self.run(inner, &Solution::from_elem(UNBOUND, self.query.width), &mut |row| {
-            let mut held = per_row;
             let is_in_current = groups
                 .get(current)
                 .is_some_and(|(key, _)| keys.iter().zip(key).all(|(&var, &id)| row[var] == id));
             if !is_in_current {
-                current = *numbers.entry(project(row, keys)).or_insert_with(|| {
-                    held += per_group;
+                current = *numbers.entry(project(row, keys)).or_insert(groups.len());
+                if current == groups.len() {
+                    charge.add(per_group)?;
                     groups.push(new_group(project(row, keys)));
-                    groups.len() - 1
-                });
+                }
             }
-            let is_repeat = remembers_solutions && !seen.insert(project(row, visible));
+            let is_repeat = remembers_solutions && !seen.insert(project(row, visible))?;
             let (_, accumulators) = &mut groups[current];
             for (accumulator, aggregate) in accumulators.iter_mut().zip(aggregates()) {
                 if !(is_repeat && counts_distinct_solutions(aggregate)) {
-                    accumulator.add(&self.scope(row));
+                    accumulator.add(&self.scope(row), charge)?;
                 }
             }
-            if held > 0 {
-                self.query.hold(held)?;
-            }
+
             Ok(())
         })?;
         Ok(groups)

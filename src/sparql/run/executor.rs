@@ -1,8 +1,8 @@
 //! Runs the operators that stream. Solutions are pushed to a sink, which may stop the work.
 
 use super::graph::{Graph, Graphs};
-use crate::budget::{Flow, Meter, Stop, found};
-use crate::error::{Error, ErrorKind};
+use crate::budget::{Account, Flow, Held, Meter, Purpose, Stop, found};
+use crate::error::Error;
 use crate::eval::{Host, Join, Scope, Sources};
 use crate::sparql::plan::{Common, Operator, Patterns, SolutionTable};
 use crate::syntax::{Arg, Expr, Var};
@@ -28,32 +28,27 @@ pub struct QueryContext<'a> {
     pub base: Option<&'a Iri<String>>,
     pub width: usize,
     pub exists: Vec<Operator>,
-    /// The most bytes that sorting, grouping and the like may hold.
-    pub max_memory: usize,
+
     pub state: QueryState,
 }
 
 #[derive(Default)]
 pub struct QueryState {
-    held: Cell<usize>,
     now: OnceCell<Moment>,
     blank_nodes: Cell<u64>,
     /// What `BNODE("label")` has made for the current solution.
     labels: RefCell<Map<String, String>>,
+    label_bytes: Cell<usize>,
 }
 
-impl QueryContext<'_> {
-    /// Notes that `bytes` more are held, and fails if that is too much.
-    pub fn hold(&self, bytes: usize) -> Flow {
-        self.state.held.set(self.state.held.get() + bytes);
-        if self.state.held.get() + self.terms.added_bytes() <= self.max_memory {
-            return Ok(());
-        }
-        let message = format!(
-            "the query needs more than {} bytes of memory to sort, group or hold its solutions, the limit that --max-query-memory sets",
-            self.max_memory
-        );
-        Err(self.meter.budget.fail(Error::new(ErrorKind::TooLarge, message)))
+impl<'a> QueryContext<'a> {
+    pub fn account(&self) -> Account<'a> {
+        self.meter.budget.account(Purpose::Query)
+    }
+
+    /// An empty collection, each of whose items takes this many bytes from the query's account.
+    pub fn held<C: Default>(&self, bytes_each: usize) -> Held<'a, C> {
+        Held::new(self.account(), bytes_each)
     }
 
     /// The key of a blank node that no stored node and no other of this query has.
@@ -88,7 +83,14 @@ impl QueryEnvironment for Executor<'_> {
     fn blank_node(&self, label: Option<&str>) -> String {
         let Some(label) = label else { return self.query.new_blank_node() };
         let mut labels = self.query.state.labels.borrow_mut();
-        labels.entry_ref(label).or_insert_with(|| self.query.new_blank_node()).clone()
+        let new_node = || {
+            let bytes = &self.query.state.label_bytes;
+            bytes.set(bytes.get() + label.len() + 4 * size_of::<String>());
+            // The budget keeps a refusal, and the next call meets it.
+            let _ = self.query.account().check_room(bytes.get());
+            self.query.new_blank_node()
+        };
+        labels.entry_ref(label).or_insert_with(new_node).clone()
     }
 }
 
@@ -210,9 +212,9 @@ impl Executor<'_> {
         self.run(inner, row, &mut |row| {
             if starts_solution {
                 self.query.state.labels.borrow_mut().clear();
+                self.query.state.label_bytes.set(0);
             }
-            // The terms that expressions have made count too.
-            self.query.hold(0)?;
+
             joined(row, self.scope(row).term(expr).map(|term| (var, term)), sink)
         })
     }

@@ -8,6 +8,9 @@ use crate::syntax::Arg;
 use crate::terms::Set;
 use crate::terms::id::{ANY, Id, UNBOUND};
 
+/// A node in a set, with its share of the spare room.
+const BYTES_PER_NODE: usize = 2 * size_of::<Id>();
+
 type NodeSink<'v> = &'v mut dyn FnMut(Id) -> Flow;
 
 impl Executor<'_> {
@@ -25,7 +28,10 @@ impl Executor<'_> {
         };
         let start = near.value(row);
         if start == UNBOUND {
-            return self.all_starts(path)?.into_iter().try_for_each(walk_from);
+            let starts = self.all_starts(path)?;
+            let mut charge = self.query.account().charge();
+            charge.add(size_of_val(&starts[..]))?;
+            return starts.into_iter().try_for_each(walk_from);
         }
         // Between two variables, a path of no links joins only the graph's own nodes.
         let is_between_variables = from.var().is_some() && to.var().is_some();
@@ -42,11 +48,9 @@ impl Executor<'_> {
 
     /// In order, some nodes that include all where the path can start.
     fn all_starts(&self, path: &Path) -> Flow<Vec<Id>> {
-        let mut starts = Set::default();
-        self.starts(path, true, &mut |node| {
-            if starts.insert(node) { self.query.hold(8) } else { Ok(()) }
-        })?;
-        let mut starts: Vec<Id> = starts.into_iter().collect();
+        let mut starts = self.query.held::<Set<Id>>(BYTES_PER_NODE);
+        self.starts(path, true, &mut |node| starts.insert(node).map(drop))?;
+        let mut starts: Vec<Id> = starts.iter().copied().collect();
         starts.sort_unstable();
         Ok(starts)
     }
@@ -108,15 +112,15 @@ impl Executor<'_> {
                 self.follow(b, node, forward, visit)
             }
             Path::Repeat { path, zero, many } => {
-                let mut seen = Set::default();
+                let mut seen = self.query.held::<Set<Id>>(BYTES_PER_NODE);
                 if *zero {
-                    seen.insert(node);
+                    seen.insert(node)?;
                     visit(node)?;
                 }
                 let mut pending = vec![node];
                 while let Some(next) = pending.pop() {
                     self.follow(path, next, forward, &mut |end| {
-                        if !seen.insert(end) {
+                        if !seen.insert(end)? {
                             return Ok(());
                         }
                         if *many {

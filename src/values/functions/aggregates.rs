@@ -23,11 +23,14 @@ impl AggregateFunction {
     /// their order. `has_error` says that the group's expression failed for some other solution.
     pub fn apply<'k>(
         &self,
-        mut keys: impl ExactSizeIterator<Item = &'k str> + Clone,
+        keys: impl ExactSizeIterator<Item = &'k str>,
         has_error: bool,
         environment: Environment<'_>,
     ) -> Option<Operand<'k>> {
+        let is_empty = keys.len() == 0;
         let count = Number::count(keys.len());
+        // If this ends early the budget has failed, and the result is not used.
+        let mut keys = keys.take_while(|key| environment.budget.work(key.len()).is_ok());
         let term = |key: &'k str| Operand::Term(key.into());
         match self {
             Self::Count => Some(Operand::Number(count)),
@@ -35,17 +38,9 @@ impl AggregateFunction {
             Self::Max => keys.max_by_key(|key| SortKey::of(key)).map(term),
             Self::Sample => keys.next().map(term),
             Self::Sum | Self::Avg | Self::Concat(_) if has_error => None,
-            Self::Avg if keys.len() > 0 => sum(keys)?.over(&count).map(Operand::Number),
+            Self::Avg if !is_empty => sum(keys)?.over(&count).map(Operand::Number),
             Self::Sum | Self::Avg => sum(keys).map(Operand::Number),
-            Self::Concat(separator) => {
-                let texts = keys.map(|key| Parts::of(key).text()).collect::<Option<Vec<_>>>()?;
-                if !environment
-                    .allows_string(texts.iter().map(|text| text.len() + separator.len()).sum())
-                {
-                    return None;
-                }
-                Some(Operand::string(&texts.join(separator), None))
-            }
+            Self::Concat(separator) => join(keys, separator, environment),
         }
     }
 }
@@ -74,4 +69,18 @@ fn sum<'k>(keys: impl Iterator<Item = &'k str>) -> Option<Number> {
         })?;
     }
     Some(total)
+}
+
+fn join<'k>(
+    keys: impl Iterator<Item = &'k str>,
+    separator: &str,
+    environment: Environment<'_>,
+) -> Option<Operand<'k>> {
+    let mut joined = String::new();
+    for (place, key) in keys.enumerate() {
+        let pieces = [if place == 0 { "" } else { separator }, Parts::of(key).text()?];
+        environment.check_string(joined.len() + pieces[0].len() + pieces[1].len()).ok()?;
+        joined.extend(pieces);
+    }
+    Some(Operand::string(&joined, None))
 }

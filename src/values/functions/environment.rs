@@ -1,13 +1,13 @@
 //! What a function may need besides its arguments.
 
-use crate::budget::Budget;
+use crate::budget::{Account, Budget, Flow, Purpose};
 use crate::error::{Error, ErrorKind};
 use crate::values::times::Moment;
 use oxiri::Iri;
 
 /// The longest string that an expression may build. A rule that doubles one would otherwise fill the
 /// memory within forty rounds.
-pub const LONGEST_STRING: usize = 64 << 20;
+const LONGEST_STRING: usize = 64 << 20;
 
 /// What only a query can answer.
 pub trait QueryEnvironment {
@@ -25,16 +25,26 @@ pub struct Environment<'a> {
     pub query: Option<&'a dyn QueryEnvironment>,
 }
 
-impl Environment<'_> {
-    /// Whether a string of this length may be built. If not, the whole query or write fails.
-    pub fn allows_string(&self, bytes: usize) -> bool {
+impl<'a> Environment<'a> {
+    /// Where the strings that an expression builds are counted.
+    pub fn account(&self) -> Account<'a> {
+        self.budget.account(if self.query.is_some() { Purpose::Query } else { Purpose::Rules })
+    }
+
+    /// Fails the whole query or write, unless a string of this length may be built.
+    pub fn check_string(&self, bytes: usize) -> Flow {
         if bytes > LONGEST_STRING {
             let kind = if self.query.is_some() { ErrorKind::TooLarge } else { ErrorKind::BadRules };
-            self.budget.fail(Error::new(
-                kind,
-                format!("an expression builds a string of more than {LONGEST_STRING} bytes"),
-            ));
+            let message =
+                format!("an expression builds a string of more than {LONGEST_STRING} bytes");
+            return Err(self.budget.fail(Error::new(kind, message)));
         }
-        bytes <= LONGEST_STRING
+        self.check_copy(bytes)
+    }
+
+    /// The same for a changed copy of a string, which may be as long as any that is stored.
+    pub fn check_copy(&self, bytes: usize) -> Flow {
+        // The text is built first, and then its key.
+        self.account().check_room(2 * bytes)
     }
 }

@@ -1,7 +1,7 @@
 //! The functions on strings. Positions and lengths count characters.
 
 use super::catalog::StringFunction;
-use super::environment::{Environment, LONGEST_STRING};
+use super::environment::Environment;
 use crate::error::Result;
 use crate::values::numbers::{Number, round_half_up};
 use crate::values::operand::Operand;
@@ -62,13 +62,16 @@ impl StringFunction {
         let not_found = || Operand::string("", None);
         Some(match (self, rest) {
             (Self::StrLen, []) => Operand::Number(Number::count(text.chars().count())),
+            (Self::UpperCase | Self::LowerCase, [])
+                if environment.check_copy(text.len()).is_err() =>
+            {
+                return None;
+            }
             (Self::UpperCase, []) => string.with(&text.to_uppercase()),
             (Self::LowerCase, []) => string.with(&text.to_lowercase()),
             (Self::EncodeForUri, []) => {
                 let pieces = utf8_percent_encode(text, RESERVED);
-                if !environment.allows_string(pieces.clone().map(str::len).sum()) {
-                    return None;
-                }
+                environment.check_string(pieces.clone().map(str::len).sum()).ok()?;
                 Operand::string(&pieces.collect::<String>(), None)
             }
             (Self::Contains, [needle]) => Operand::Boolean(text.contains(string.needle(needle)?)),
@@ -96,7 +99,12 @@ impl StringFunction {
             (Self::Replace, [pattern, replacement, flags @ ..]) => {
                 let replacement = plain(replacement)?;
                 string.with(&with_regex(pattern, flags, environment, |regex| {
-                    regex.replace(text, replacement, LONGEST_STRING, environment.budget)
+                    regex.replace(
+                        text,
+                        replacement,
+                        |bytes| environment.check_string(bytes),
+                        environment.budget,
+                    )
                 })?)
             }
             (Self::Md5, []) => hex_digest::<md5::Md5>(plain(first)?),
@@ -112,12 +120,13 @@ impl StringFunction {
 /// The result has a language tag only if all parts have the same.
 fn concat(arguments: &[Operand<'_>], environment: Environment<'_>) -> Option<Operand<'static>> {
     let parts = arguments.iter().map(Text::of).collect::<Option<Vec<_>>>()?;
-    if !environment.allows_string(parts.iter().map(|part| part.text.len()).sum()) {
-        return None;
-    }
+    let bytes = parts.iter().map(|part| part.text.len()).sum();
+    environment.check_string(bytes).ok()?;
     let first_tag = parts.first().and_then(|first| first.tag);
     let tag = if parts.iter().all(|part| part.tag == first_tag) { first_tag } else { None };
-    Some(Operand::string(&parts.iter().map(|part| part.text).collect::<String>(), tag))
+    let mut text = String::with_capacity(bytes);
+    text.extend(parts.iter().map(|part| part.text));
+    Some(Operand::string(&text, tag))
 }
 
 /// XPath's `fn:substring`. The first character is at 1, and the range may reach beyond either end.

@@ -112,6 +112,10 @@ impl From<i128> for Decimal {
 
 /// An operation gives `None` if its result has too many digits, or is not defined.
 impl Decimal {
+    pub fn is_big(&self) -> bool {
+        matches!(self.units, Units::Big(_))
+    }
+
     pub fn new(mut units: i128, mut scale: u32) -> Self {
         while scale > 0 && units % 10 == 0 {
             units /= 10;

@@ -6,7 +6,7 @@ use super::matcher::{Matcher, WantedMatch};
 use super::parse::{DEEPEST_PATTERN, parse_pattern};
 use super::program::RegexProgram;
 use super::replacement::{ReplacementPart, parse_replacement};
-use crate::budget::Budget;
+use crate::budget::{Budget, Flow};
 use crate::error::Result;
 use regex_automata::meta::Regex;
 use regex_syntax::hir::Hir;
@@ -74,12 +74,12 @@ impl XPathRegex {
         }
     }
 
-    /// XPath's `fn:replace`. A result of more than `most_bytes` passes a limit.
+    /// XPath's `fn:replace`. `check_length` is asked before the result grows.
     pub fn replace(
         &self,
         text: &str,
         replacement: &str,
-        most_bytes: usize,
+        check_length: impl Fn(usize) -> Flow,
         budget: &Budget,
     ) -> Result<String, RegexError> {
         if self.matches_empty {
@@ -92,9 +92,8 @@ impl XPathRegex {
         };
         let mut out = String::new();
         let mut append = |piece: &str| {
-            if out.len() + piece.len() > most_bytes {
-                let message = format!("REPLACE builds a string of more than {most_bytes} bytes");
-                return Err(RegexError::limit(message));
+            if check_length(out.len() + piece.len()).is_err() {
+                budget.outcome()?;
             }
             out.push_str(piece);
             Ok(())

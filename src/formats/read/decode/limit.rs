@@ -1,6 +1,7 @@
 //! Stops a stream once its request has read more bytes than it may.
 
 use super::peek::{ByteStream, PeekedStream};
+use crate::budget::Expansion;
 use crate::error::Result;
 use crate::formats::read::errors::too_large;
 use crate::formats::read::options::ParseOptions;
@@ -13,8 +14,12 @@ pub fn limit_size<'a>(
     options: &ParseOptions,
 ) -> Result<PeekedStream<'a>> {
     let PeekedStream { head, rest } = stream;
-    let rest =
-        SizeLimited { input: rest, used: options.used_bytes.clone(), limit: options.max_bytes };
+    let rest = SizeLimited {
+        input: rest,
+        used: options.used_bytes.clone(),
+        limit: options.max_bytes,
+        expansion: options.expansion.clone(),
+    };
     rest.charge(head.len())?;
     Ok(PeekedStream { head, rest: Box::new(rest) })
 }
@@ -23,6 +28,7 @@ struct SizeLimited<'a> {
     input: ByteStream<'a>,
     used: Arc<AtomicU64>,
     limit: u64,
+    expansion: Arc<Expansion>,
 }
 
 impl SizeLimited<'_> {
@@ -31,6 +37,7 @@ impl SizeLimited<'_> {
         if used > self.limit {
             return Err(too_large(self.limit));
         }
+        self.expansion.add_text(len);
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 //! The standard drops a statement that has an unmapped key or a bad term, and the parser says
 //! nothing. A second pass, in which the parser checks no term, finds those statements to warn of.
 
+use super::expanded_size::count_expansion;
 use super::nesting::check_json_nesting;
 use super::tracked::line_of_failure;
 use crate::error::{Error, Result};
@@ -24,6 +25,7 @@ pub fn read_json_ld(mut input: impl Read, options: &ParseOptions) -> Result<Docu
         return Ok(Document::default());
     }
     check_json_nesting(&text)?;
+    count_expansion(&text, options.base.as_deref(), &options.expansion)?;
     let mut parser = RdfParser::from_format(Format::JsonLd.for_library());
     if let Some(base) = &options.base {
         parser = parser.with_base_iri(base).map_err(Error::input)?;

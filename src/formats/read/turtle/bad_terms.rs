@@ -68,6 +68,7 @@ fn bad_terms(statement: &[u8], prologue: &Prologue) -> Option<Vec<(Range<usize>,
     let mut bad: Vec<(Range<usize>, Error)> = Vec::new();
     let mut previous: Option<Range<usize>> = None;
     for mut span in term_spans(statement)? {
+        prologue.expansion.check().ok()?;
         if let Some(error) = fault_of_term(&statement[span.clone()], prologue) {
             if let Some(previous) =
                 previous.filter(|previous| is_one_name(statement, previous, &span))
@@ -97,7 +98,11 @@ fn fault_of_term(term: &[u8], prologue: &Prologue) -> Option<Error> {
     let name = term.rsplit(|&byte| byte == b'^').next()?.trim_ascii_start();
     let prefix = name.split(|&byte| byte == b':').next()?;
     let needed = prologue.prefixes.iter().filter(|(name, _)| name.as_bytes() == prefix);
-    let prologue = Prologue { base: prologue.base.clone(), prefixes: needed.cloned().collect() };
+    let prologue = Prologue {
+        base: prologue.base.clone(),
+        prefixes: needed.cloned().collect(),
+        expansion: prologue.expansion.clone(),
+    };
     let triple = [b"<a:> a ", term, b" .\n"].concat();
-    parse_turtle(Format::Turtle, &triple, &prologue, TextPosition::default(), drop).err()
+    parse_turtle(Format::Turtle, &triple, &prologue, TextPosition::default(), |_| Ok(())).err()
 }

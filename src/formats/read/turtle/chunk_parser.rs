@@ -4,7 +4,7 @@
 use super::chunker::Chunk;
 use super::dialect::Dialect;
 use super::lenient::LenientParser;
-use super::library::{locate_error, parse_exact_line, parse_line, parse_turtle};
+use super::library::{locate_error, parse_exact_line, parse_line, parse_turtle, repeated_bytes};
 use super::prologue::Prologue;
 use super::scanner::{LineOutcome, Scanner};
 use super::statements::check_line_ends;
@@ -14,6 +14,9 @@ use crate::formats::format::Format;
 use crate::formats::read::errors::not_utf8;
 use crate::formats::read::options::ParseOptions;
 use crate::formats::read::position::{PositionCursor, TextPosition};
+
+/// Copying and hashing this many bytes, which are not kept, costs as much as expanding one.
+const COPIED_PER_EXPANDED: usize = 16;
 
 pub struct ChunkParser<'a> {
     dialect: Dialect,
@@ -72,6 +75,11 @@ impl<'a> ChunkParser<'a> {
             let line = &text[line_start..line_end];
             if scanner.scan(line, &mut self.part) == LineOutcome::Declined {
                 if format.is_line_based() {
+                    if line.contains("<>") {
+                        self.options
+                            .expansion
+                            .expand(self.options.base.as_ref().map_or(0, String::len))?;
+                    }
                     match parse_line(format, line, self.options.base.as_deref()) {
                         Ok(quads) => self.part.push_quads(&quads),
                         Err(error) => {
@@ -99,9 +107,12 @@ impl<'a> ChunkParser<'a> {
     ) -> Result<()> {
         let Self { dialect, part, skipped, .. } = self;
         if self.options.lenient {
-            LenientParser { dialect: *dialect, prologue, part, skipped }.parse(text, start);
+            LenientParser { dialect: *dialect, prologue, part, skipped }.parse(text, start)?;
         } else {
-            let push = |quad: oxrdf::Quad| part.push_quad(quad.as_ref());
+            let push = |quad: oxrdf::Quad| {
+                part.push_quad(quad.as_ref());
+                self.options.expansion.expand(repeated_bytes(&quad) / COPIED_PER_EXPANDED)
+            };
             *prologue = parse_turtle(dialect.format, text, prologue, start, push)?;
         }
         Ok(())

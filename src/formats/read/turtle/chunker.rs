@@ -1,13 +1,17 @@
 //! Cuts a stream of Turtle-like text into chunks that can be parsed independently.
 
+use super::namespace_lengths::NamespaceLengths;
 use super::prologue::Prologue;
 use super::statements::statements;
+use crate::budget::Expansion;
 use crate::error::{Error, Result};
 use crate::formats::format::Format;
+use crate::formats::read::options::ParseOptions;
 use crate::formats::read::position::TextPosition;
 use oxttl::TriGParser;
 use oxttl::trig::LowLevelTriGParser;
 use std::io::Read;
+use std::sync::Arc;
 
 /// Small enough to stay in a core's cache between reading and parsing.
 const CHUNK_BYTES: usize = 256 << 10;
@@ -26,12 +30,13 @@ enum CutPoints {
     Lines,
     /// After any statement, in Turtle and TriG. The parser is fed the directives alone, so that it
     /// knows the prologue of each chunk.
-    Statements(Box<LowLevelTriGParser>),
+    Statements(Box<LowLevelTriGParser>, NamespaceLengths),
 }
 
 pub struct Chunker<R> {
     input: R,
     cut_points: CutPoints,
+    expansion: Arc<Expansion>,
     /// What has been read, and belongs to the next chunk.
     carried: Vec<u8>,
     next_number: usize,
@@ -40,10 +45,11 @@ pub struct Chunker<R> {
 }
 
 impl<R: Read> Chunker<R> {
-    pub fn new(input: R, format: Format, base: Option<&str>) -> Result<Self> {
+    pub fn new(input: R, format: Format, options: &ParseOptions) -> Result<Self> {
         Ok(Self {
             input,
-            cut_points: CutPoints::new(format, base)?,
+            cut_points: CutPoints::new(format, options.base.as_deref())?,
+            expansion: options.expansion.clone(),
             carried: Vec::new(),
             next_number: 0,
             next_start: TextPosition::default(),
@@ -61,7 +67,7 @@ impl<R: Read> Chunker<R> {
         if self.is_done {
             return Ok(None);
         }
-        let prologue = self.cut_points.prologue();
+        let prologue = self.cut_points.prologue(self.expansion.clone());
         text.clear();
         text.append(&mut self.carried);
         // This stays set if reading fails, so that no other thread reads on.
@@ -88,11 +94,18 @@ impl<R: Read> Chunker<R> {
             let wanted = CHUNK_BYTES.max(text.len());
             let got = self.input.by_ref().take(wanted as u64).read_to_end(text)?;
             if got < wanted {
+                if let CutPoints::Statements(_, lengths) = &mut self.cut_points {
+                    let end = end_of_last_statement(text, lengths, &self.expansion, |_| {})?;
+                    lengths.count(&text[end.unwrap_or(0)..], &self.expansion)?;
+                }
                 return Ok(None);
             }
             let cut = match &mut self.cut_points {
                 CutPoints::Lines => end_of_last_line(text),
-                CutPoints::Statements(parser) => end_of_last_statement(text, parser),
+                CutPoints::Statements(parser, lengths) => {
+                    let learn = |directive: &[u8]| learn_directive(parser, directive);
+                    end_of_last_statement(text, lengths, &self.expansion, learn)?
+                }
             };
             if cut.is_some() {
                 return Ok(cut);
@@ -110,13 +123,15 @@ impl CutPoints {
         if let Some(base) = base {
             parser = parser.with_base_iri(base).map_err(Error::input)?;
         }
-        Ok(Self::Statements(Box::new(parser.low_level())))
+        Ok(Self::Statements(Box::new(parser.low_level()), NamespaceLengths::new(base)))
     }
 
-    fn prologue(&self) -> Prologue {
+    fn prologue(&self, expansion: Arc<Expansion>) -> Prologue {
         match self {
-            Self::Lines => Prologue::default(),
-            Self::Statements(parser) => Prologue::new(parser.base_iri(), parser.prefixes()),
+            Self::Lines => Prologue::new(None, std::iter::empty(), expansion),
+            Self::Statements(parser, _) => {
+                Prologue::new(parser.base_iri(), parser.prefixes(), expansion)
+            }
         }
     }
 }
@@ -127,16 +142,25 @@ fn end_of_last_line(text: &[u8]) -> Option<usize> {
     memchr::memrchr2(b'\n', b'\r', text).map(|end| end + 1)
 }
 
-/// On the way, it gives the parser each directive that it passes.
-fn end_of_last_statement(text: &[u8], parser: &mut LowLevelTriGParser) -> Option<usize> {
+/// On the way, it counts what the statements expand to, and gives each directive to `learn`.
+fn end_of_last_statement(
+    text: &[u8],
+    lengths: &mut NamespaceLengths,
+    expansion: &Expansion,
+    mut learn: impl FnMut(&[u8]),
+) -> Result<Option<usize>> {
     let mut end = None;
     for statement in statements(text) {
         end = Some(statement.span.end);
+        let written = &text[statement.span];
         if statement.is_directive {
-            learn_directive(parser, &text[statement.span]);
+            lengths.declare(written, expansion)?;
+            learn(written);
+        } else {
+            lengths.count(written, expansion)?;
         }
     }
-    end
+    Ok(end)
 }
 
 fn learn_directive(parser: &mut LowLevelTriGParser, directive: &[u8]) {

@@ -5,7 +5,7 @@
 
 use super::bad_terms::MendedStatement;
 use super::dialect::Dialect;
-use super::library::{parse_exact_line, parse_turtle};
+use super::library::{parse_exact_line, parse_turtle, repeated_bytes};
 use super::prologue::Prologue;
 use super::statements::{graph_braces, statements};
 use crate::error::{Error, Result};
@@ -23,13 +23,15 @@ pub struct LenientParser<'a> {
 }
 
 impl LenientParser<'_> {
-    pub fn parse(&mut self, text: &[u8], start: TextPosition) {
+    /// It fails only at the limit on expansion.
+    pub fn parse(&mut self, text: &[u8], start: TextPosition) -> Result<()> {
         let outcome = self.take_all_or_nothing(text, start);
         if outcome.is_ok() {
-            return;
+            return Ok(());
         }
         for (statement, start) in split_statements(text, start) {
             let Err(error) = self.take_all_or_nothing(statement, start) else { continue };
+            self.prologue.expansion.check()?;
             if let Some(braces) = graph_braces(statement)
                 && let Some(graph) = self.graph_name(&statement[..=braces.open], start)
             {
@@ -46,6 +48,7 @@ impl LenientParser<'_> {
                 self.part.push_quads(&quads);
             }
         }
+        Ok(())
     }
 
     fn as_n_quads(&self, statement: &[u8]) -> Option<Vec<Quad>> {
@@ -75,8 +78,9 @@ impl LenientParser<'_> {
 
     fn take_all_or_nothing(&mut self, text: &[u8], start: TextPosition) -> Result<()> {
         let mut quads = Vec::new();
-        *self.prologue =
-            parse_turtle(self.dialect.format, text, self.prologue, start, |quad| quads.push(quad))?;
+        *self.prologue = parse_turtle(self.dialect.format, text, self.prologue, start, |quad| {
+            self.gather(quad, &mut quads)
+        })?;
         self.part.push_quads(&quads);
         Ok(())
     }
@@ -91,6 +95,9 @@ impl LenientParser<'_> {
 
     fn parse_graph_body(&mut self, body: &[u8], start: TextPosition, graph: &GraphName) {
         for (statement, start) in split_statements(body, start) {
+            if self.prologue.expansion.check().is_err() {
+                return;
+            }
             // The last statement of a block needs no dot, so each is parsed in a block of its own.
             // The added brace takes up one column.
             let block = [b"{", statement, b"\n}"].concat();
@@ -105,9 +112,17 @@ impl LenientParser<'_> {
         }
     }
 
+    fn gather(&self, quad: Quad, quads: &mut Vec<Quad>) -> Result<()> {
+        self.prologue.expansion.expand(repeated_bytes(&quad))?;
+        quads.push(quad);
+        Ok(())
+    }
+
     fn quads_of(&self, text: &[u8], start: TextPosition) -> Result<Vec<Quad>> {
         let mut quads = Vec::new();
-        parse_turtle(self.dialect.format, text, self.prologue, start, |quad| quads.push(quad))?;
+        parse_turtle(self.dialect.format, text, self.prologue, start, |quad| {
+            self.gather(quad, &mut quads)
+        })?;
         Ok(quads)
     }
 }

@@ -7,6 +7,7 @@ mod chunker;
 mod dialect;
 mod lenient;
 mod library;
+mod namespace_lengths;
 mod parallel;
 mod plain;
 mod prologue;

@@ -16,7 +16,7 @@ pub fn read_in_parallel(
     dialect: Dialect,
     options: &ParseOptions,
 ) -> Result<Document> {
-    let mut chunker = Chunker::new(text, dialect.format, options.base.as_deref())?;
+    let mut chunker = Chunker::new(text, dialect.format, options)?;
     let mut buffer = Vec::new();
     let first_chunk = chunker.next(&mut buffer)?;
     // Most writes are a single chunk, and must not pay for starting threads.

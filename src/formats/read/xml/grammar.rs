@@ -11,6 +11,7 @@ use super::productions::{
 use super::scope::XmlScope;
 use super::source::is_xml_space;
 use super::triples::{OpenTriple, XmlTriples};
+use crate::budget::Expansion;
 use crate::error::{Error, Result};
 use crate::formats::document::Document;
 use crate::formats::read::options::ParseOptions;
@@ -23,6 +24,7 @@ pub fn read_rdf_xml(text: impl Read, options: &ParseOptions) -> Result<Document>
     let mut parser = RdfXmlParser {
         events: XmlEvents::new(text, options.max_bytes),
         triples: XmlTriples::new(options.lenient),
+        expansion: &options.expansion,
         outer_scope: XmlScope::default(),
         open: Vec::new(),
         prefixes: None,
@@ -35,7 +37,8 @@ pub fn read_rdf_xml(text: impl Read, options: &ParseOptions) -> Result<Document>
     Ok(Document::of_one_part(part, parser.prefixes.unwrap_or_default(), skipped))
 }
 
-struct RdfXmlParser<R> {
+struct RdfXmlParser<'a, R> {
+    expansion: &'a Expansion,
     events: XmlEvents<R>,
     triples: XmlTriples,
     outer_scope: XmlScope,
@@ -50,11 +53,14 @@ struct OpenElement {
     position: TextPosition,
 }
 
-impl<R: Read> RdfXmlParser<R> {
+impl<R: Read> RdfXmlParser<'_, R> {
     fn parse(&mut self) -> Result<()> {
         while let Some(event) = self.events.next()? {
             let position = self.events.position();
             self.triples.position = position;
+            if let XmlEvent::Start(element) = &event {
+                self.count_expansion(element)?;
+            }
             let content = self.open.last_mut().map(|element| &mut element.content);
             match (event, content) {
                 (XmlEvent::End, Some(ElementContent::Literal { xml, .. }))
@@ -84,6 +90,21 @@ impl<R: Read> RdfXmlParser<R> {
             if self.prefixes.is_none() && !self.triples.part.is_empty() {
                 self.prefixes = Some(usable_prefixes(self.events.namespaces()));
             }
+        }
+        Ok(())
+    }
+
+    /// Counts the namespace of each name, and the base and the language that each may need.
+    fn count_expansion(&self, element: &XmlElement) -> Result<()> {
+        let scope = self.open.last().map_or(&self.outer_scope, |parent| &parent.scope);
+        let own_language =
+            element.attributes.iter().find(|attribute| attribute.name.qualified == "xml:lang");
+        let own_language = own_language.and_then(|language| language.value.as_ref().ok());
+        let inherited = scope.longest().max(own_language.map_or(0, String::len));
+        let attributes = element.attributes.iter().map(|attribute| &attribute.name);
+        for name in attributes.chain([&element.name]) {
+            self.expansion.expand(name.namespace.as_deref().map_or(0, str::len))?;
+            self.expansion.expand(inherited)?;
         }
         Ok(())
     }

@@ -30,6 +30,12 @@ impl XmlScope {
         };
     }
 
+    /// The length of the base or of the language, whichever is longer.
+    pub fn longest(&self) -> usize {
+        let base = if let Some(Ok(base)) = self.base.as_deref() { base.len() } else { 0 };
+        base.max(self.language().ok().flatten().map_or(0, str::len))
+    }
+
     pub fn language(&self) -> Result<Option<&str>> {
         match self.language.as_deref() {
             Some(Ok(tag)) => Ok(Some(tag)),
