@@ -22,6 +22,10 @@ pub struct Expansion {
 }
 
 impl Expansion {
+    pub fn of_text(bytes: usize) -> Self {
+        Self { written: AtomicUsize::new(bytes), ..Self::default() }
+    }
+
     /// Notes that the text has this many bytes more.
     pub fn add_text(&self, bytes: usize) {
         self.written.fetch_add(bytes, Relaxed);

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicUsize;
 pub enum Purpose {
     /// What one query, or one `WHERE` of an update, holds and makes up.
     Query,
-    /// What a whole request keeps: what its updates insert, or the answers that the library returns.
+    /// What a whole request keeps: its syntax tree, what its updates insert, or the answers that the library returns.
     Outcome,
     /// The long terms that rules make up, and the values that they aggregate.
     Rules,

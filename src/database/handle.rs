@@ -7,6 +7,7 @@ use super::read::{Snapshot, needs_closure};
 use super::state::State;
 use super::versions::Versions;
 use super::write::{Report, Transaction, WriteOptions};
+use crate::budget::Cancel;
 use crate::error::Result;
 use crate::eval::Selection;
 use crate::formats::{self, Document, Format, ParseOptions};
@@ -78,7 +79,8 @@ impl Database {
 
     /// Runs a SPARQL Update request.
     pub fn update(&self, update: &str) -> Result<Report> {
-        let update = parse_update(update, &|| None)?;
+        let budget = self.0.setup.budget(None, &Cancel::default());
+        let update = parse_update(update, &|| None, &budget)?;
         self.write(&WriteOptions::default(), |transaction| {
             transaction.update(&update, None, Selection::All)
         })

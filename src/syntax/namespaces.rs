@@ -1,16 +1,16 @@
 //! The prefixes and the base of one text, and the IRIs that are written with them.
 
 use super::lexer::{Lexer, TextKind, excerpt};
-use crate::error::{Error, ErrorKind, Result};
+use crate::budget::Expansion;
+use crate::error::{Error, Result};
 use crate::formats::plain_iri;
 use crate::terms::{Map, Prefixes};
 use crate::values::is_name_start;
 use oxiri::Iri;
 use std::borrow::Cow;
 
-/// The IRIs of a text may take this many bytes, and `EXPANSION_RATIO` more for each byte of the text.
-const EXPANSION_ALLOWANCE: usize = 16 << 20;
-const EXPANSION_RATIO: usize = 64;
+/// A tree has a copy of an IRI for each use, so less of each is free than in an upload.
+const FREE_PER_USE: usize = 128;
 
 /// Works out the base of a text that declares none. Few texts need one, and a point lookup would notice the cost.
 pub type DefaultBase<'a> = &'a dyn Fn() -> Option<String>;
@@ -21,13 +21,23 @@ pub struct Namespaces<'a> {
     known: Option<&'a Prefixes>,
     base: Option<Iri<String>>,
     default_base: DefaultBase<'a>,
-    /// The bytes of all the IRIs so far.
-    expanded: usize,
+    expansion: Expansion,
 }
 
 impl<'a> Namespaces<'a> {
-    pub fn new(known: Option<&'a Prefixes>, default_base: DefaultBase<'a>) -> Self {
-        Self { declared: Map::default(), known, base: None, default_base, expanded: 0 }
+    /// What the IRIs may expand to depends on `text_len`.
+    pub fn new(
+        known: Option<&'a Prefixes>,
+        default_base: DefaultBase<'a>,
+        text_len: usize,
+    ) -> Self {
+        Self {
+            declared: Map::default(),
+            known,
+            base: None,
+            default_base,
+            expansion: Expansion::of_text(text_len),
+        }
     }
 
     pub fn get(&self, prefix: &str) -> Option<&str> {
@@ -127,15 +137,12 @@ impl<'a> Namespaces<'a> {
         Ok(())
     }
 
-    fn count_expansion(&mut self, bytes: usize, lexer: &Lexer<'_>) -> Result<()> {
-        self.expanded += bytes;
-        if self.expanded <= EXPANSION_ALLOWANCE + EXPANSION_RATIO * lexer.offset() {
+    fn count_expansion(&self, bytes: usize, lexer: &Lexer<'_>) -> Result<()> {
+        if bytes <= FREE_PER_USE {
             return Ok(());
         }
-        let message = format!(
-            "the prefixes and the base expand to more than the limit of {} MiB plus {EXPANSION_RATIO} times the text",
-            EXPANSION_ALLOWANCE >> 20
-        );
-        Err(lexer.place(lexer.offset(), Error::new(ErrorKind::TooLarge, message)))
+        self.expansion
+            .take(bytes - FREE_PER_USE)
+            .map_err(|error| lexer.place(lexer.offset(), error))
     }
 }

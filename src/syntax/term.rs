@@ -85,7 +85,11 @@ pub fn parse_term(text: &str, prefixes: &Prefixes) -> Result<String> {
     if lexer.is_at("_:") {
         key.push_str(lexer.blank_node()?);
     } else {
-        push_term(&mut lexer, &mut Namespaces::new(Some(prefixes), &|| None), &mut key)?;
+        push_term(
+            &mut lexer,
+            &mut Namespaces::new(Some(prefixes), &|| None, text.len()),
+            &mut key,
+        )?;
     }
     let ends_in_comment = text.contains('#') && !text.contains(['<', '"', '\'', '\\']);
     if lexer.rest().is_empty() && !ends_in_comment {

@@ -133,6 +133,8 @@ fn large_queries() -> Vec<Case> {
                 repeat(300, |n| format!("BIND(?long AS ?v{n})"))
             ),
         ),
+        case("many values", &format!("ASK {{ VALUES ?x {{ {} }} }}", "1 ".repeat(2 << 20))),
+        case("long list", &format!("CONSTRUCT {{ :s :p ({}) }} {{}}", "[]".repeat(2 << 20))),
         doubling("doubling by concat", "CONCAT(@, @)"),
         doubling("doubling by replace", "REPLACE(@, 'a+', '$0$0')"),
         case(
@@ -327,7 +329,8 @@ fn long_namespaces() -> Vec<Case> {
     add("sparql prefix", query(&format!("{prefix}ASK {{ VALUES ?x {{ {} }} }}", uses("p:s# "))));
     add("sparql base", query(&format!("{base}ASK {{ VALUES ?x {{ {} }} }}", uses("<s#> "))));
     add("sparql update prefix", update(&format!("{prefix}INSERT DATA {{ {names} }}")));
-    add("sparql update subject", update(&format!("INSERT DATA {{ <{long}> a {} 1 }}", uses("#,"))));
+    let data = format!("INSERT DATA {{ <{}> a {} 1 }}", long.repeat(20), "1,".repeat(100_000));
+    cases.push(Case::new("sparql update subject", update(&data), TIME));
     cases
 }
 

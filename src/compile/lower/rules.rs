@@ -96,8 +96,13 @@ mod tests {
     fn the_rules_that_replace_equals_run_as_graph_algorithms() {
         for (ruleset, spares_literals) in [(RuleSet::Owl2Rl, true), (RuleSet::Owl2RlFull, false)] {
             let (terms, prefixes) = (Terms::new(Dictionary::default()), &Prefixes::default());
-            let source =
-                Source { name: ruleset.name(), text: ruleset.text(), prefixes, is_built_in: true };
+            let source = Source {
+                name: ruleset.name(),
+                text: ruleset.text(),
+                prefixes,
+                is_built_in: true,
+                is_stored: false,
+            };
             let rules = parse_safe_rules(source, &terms).expect("safe rules");
             let clauses = compile_rules(&rules, &terms).clauses;
             for name in ["eq-rep-s", "eq-rep-o"] {

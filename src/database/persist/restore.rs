@@ -81,7 +81,7 @@ impl<'a> Restorer<'a> {
         let mut documents = Documents::new();
         for (name, rules) in self.documents {
             let document =
-                RuleDocument::parse(&name, &rules.text, Arc::new(rules.prefixes), &terms)
+                RuleDocument::restore(&name, &rules.text, Arc::new(rules.prefixes), &terms)
                     .map_err(|error| error.within(format_args!("the stored rules {name:?}")))?;
             documents.insert(name, Arc::new(document));
         }

@@ -1,7 +1,7 @@
 //! SPARQL queries for users of the library.
 
 use super::snapshot::Snapshot;
-use crate::budget::{Budget, Purpose};
+use crate::budget::{Budget, Cancel, Purpose};
 use crate::error::Result;
 use crate::sparql::{self, Output, QueryWarnings};
 use crate::syntax::parse_query;
@@ -23,7 +23,8 @@ pub struct Answers {
 impl Snapshot {
     /// Runs a SPARQL query. It may use the standard prefixes, and those of inserted documents, without declaring them.
     pub fn query(&self, query: &str) -> Result<Answers> {
-        let query = parse_query(query, &self.state.prefixes, &|| None)?;
+        let budget = self.setup.budget(None, &Cancel::default());
+        let query = parse_query(query, &self.state.prefixes, &|| None, &budget)?;
         let mut answers = Answers { variables: Vec::new(), rows: Vec::new(), boolean: None };
         self.read(&self.options(), |reader| {
             let mut out = AnswerCollector { answers: &mut answers, budget: reader.budget };

@@ -23,11 +23,25 @@ pub type Documents = BTreeMap<String, Arc<RuleDocument>>;
 
 impl RuleDocument {
     pub fn parse(name: &str, text: &str, prefixes: Arc<Prefixes>, terms: &Terms) -> Result<Self> {
-        let rules = parse_safe_rules(
-            Source { name, text, prefixes: &prefixes, is_built_in: false },
+        Self::read(
+            Source { name, text, prefixes: &prefixes, is_built_in: false, is_stored: false },
+            &prefixes,
             terms,
-        )?;
-        Ok(Self { text: text.into(), prefixes, rules })
+        )
+    }
+
+    /// For one that comes from a data folder.
+    pub fn restore(name: &str, text: &str, prefixes: Arc<Prefixes>, terms: &Terms) -> Result<Self> {
+        Self::read(
+            Source { name, text, prefixes: &prefixes, is_built_in: false, is_stored: true },
+            &prefixes,
+            terms,
+        )
+    }
+
+    fn read(source: Source<'_>, prefixes: &Arc<Prefixes>, terms: &Terms) -> Result<Self> {
+        let rules = parse_safe_rules(source, terms)?;
+        Ok(Self { text: source.text.into(), prefixes: prefixes.clone(), rules })
     }
 
     /// A number that changes whenever the text or its meaning does.

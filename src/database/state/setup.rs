@@ -39,6 +39,7 @@ impl Setup {
             text: ruleset.text(),
             prefixes: &prefixes,
             is_built_in: true,
+            is_stored: false,
         };
         let mut setup = Self {
             threads: Threads::new(options.threads),

@@ -3,6 +3,7 @@
 
 use super::ignored::{warn_not_loaded, warn_unknown};
 use super::transaction::Transaction;
+use crate::budget::{Budget, Flow, Purpose};
 use crate::database::read::Reader;
 use crate::error::{Error, ErrorKind, Result};
 use crate::eval::Selection;
@@ -50,12 +51,12 @@ impl Transaction<'_> {
         match *operation {
             Operation::InsertData(ref data) => {
                 let scratch = self.scratch_terms();
-                let added = intern_data(data, symbols, &scratch);
+                let added = intern_data(data, symbols, &scratch, &self.budget)?;
                 self.apply(Diff { added, removed: Vec::new() }, &scratch)?;
             }
             Operation::DeleteData(ref data) => {
                 let scratch = self.scratch_terms();
-                let removed = intern_data(data, symbols, &scratch);
+                let removed = intern_data(data, symbols, &scratch, &self.budget)?;
                 self.apply(Diff { added: Vec::new(), removed }, &scratch)?;
             }
             Operation::Modify(ref modify) if modify.using.is_some() && dataset.is_some() => {
@@ -73,6 +74,10 @@ impl Transaction<'_> {
                         Reader { selection, ..reader }.request(dataset, warnings),
                     )
                 })?;
+                self.budget.end_query();
+                // What is inserted stays, so the operations of a request share one account for it.
+                let kept = scratch.added_bytes() + size_of_val(&quads.added[..]);
+                self.budget.finish(self.budget.account(Purpose::Outcome).take(kept))?;
                 self.apply(quads, &scratch)?;
             }
             Operation::Load { source, is_silent: true } => {
@@ -223,24 +228,39 @@ impl Transaction<'_> {
     }
 }
 
-fn intern_data(data: &[Quads], symbols: &Symbols<'_>, scratch: &Terms) -> Vec<Quad> {
+fn intern_data(
+    data: &[Quads],
+    symbols: &Symbols<'_>,
+    scratch: &Terms,
+    budget: &Budget,
+) -> Result<Vec<Quad>> {
     let mut blank_nodes: Map<Name, Id> = Map::default();
-    let mut intern = |node| match node {
-        Node::Constant(term) => scratch.intern(symbols.key(term)),
-        // The grammar of data has no variables.
-        Node::Blank(name) | Node::Variable(name) => {
-            let number = blank_nodes.len();
-            *blank_nodes
-                .entry(name)
-                .or_insert_with(|| scratch.intern(&format!("{NEW_BLANK_NODE}{number}")))
-        }
+    let mut intern = |node| -> Flow<Id> {
+        Ok(match node {
+            Node::Constant(term) => {
+                let key = symbols.key(term);
+                budget.work(key.len())?;
+                scratch.intern(key)
+            }
+            // The grammar of data has no variables.
+            Node::Blank(name) | Node::Variable(name) => {
+                let number = blank_nodes.len();
+                *blank_nodes
+                    .entry(name)
+                    .or_insert_with(|| scratch.intern(&format!("{NEW_BLANK_NODE}{number}")))
+            }
+        })
     };
     let mut all = Vec::new();
     for quads in data {
-        let graph = quads.graph.map_or(GraphId::DEFAULT, |name| GraphId::named(intern(name)));
-        all.extend(quads.triples.iter().map(|triple| (graph, triple.map(&mut intern))));
+        let graph = budget.finish(quads.graph.map(&mut intern).transpose())?;
+        let graph = graph.map_or(GraphId::DEFAULT, GraphId::named);
+        for triple in &quads.triples {
+            let [s, p, o] = triple.map(|node| budget.finish(intern(node)));
+            all.push((graph, [s?, p?, o?]));
+        }
     }
-    all
+    Ok(all)
 }
 
 fn no_graph(name: &str) -> Error {

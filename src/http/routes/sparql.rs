@@ -2,6 +2,7 @@
 
 use super::description::describe;
 use super::writes::{WriteEffect, transact};
+use crate::budget::Budget;
 use crate::database::Database;
 use crate::error::Result;
 use crate::eval::Selection;
@@ -208,9 +209,10 @@ fn query(
     let base = params.get("base")?;
     let base = || Some(base.map_or_else(|| url.to_iri(), String::from));
     let snapshot = database.snapshot();
-    let query = match parse_query(text, &snapshot.state.prefixes, &base) {
+    let budget = turn.parsing_budget(params, &snapshot)?;
+    let query = match parse_query(text, &snapshot.state.prefixes, &base, &budget) {
         Ok(query) => query,
-        Err(_) if is_update(text) => {
+        Err(_) if is_update(text, &budget) => {
             let detail = "this is an update; POST it as update=, or as application/sparql-update";
             return Err(Problem::bad_request(detail).into());
         }
@@ -245,8 +247,9 @@ fn query(
     Ok(())
 }
 
-fn is_update(text: &str) -> bool {
-    parse_update(text, &|| None).is_ok_and(|update| update.with(|update| !update.tree.is_empty()))
+fn is_update(text: &str, budget: &Budget) -> bool {
+    parse_update(text, &|| None, budget)
+        .is_ok_and(|update| update.with(|update| !update.tree.is_empty()))
 }
 
 fn update(
@@ -260,7 +263,8 @@ fn update(
 ) -> Result<(), Halt> {
     let base = url.base(params)?;
     let base = || Some(base.clone());
-    let update = parse_update(text, &base)?;
+    let budget = turn.parsing_budget(params, &database.snapshot())?;
+    let update = parse_update(text, &base, &budget)?;
     let impact = update.with(|update| impact_of(&update.tree));
     review_write_headers(&Method::POST, headers, impact)?;
     let params = &mut params.clone();

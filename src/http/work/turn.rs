@@ -1,7 +1,7 @@
 //! One run of a handler's work, and the limits that follow from where it runs.
 
 use super::halt::Halt;
-use crate::budget::Cancel;
+use crate::budget::{Budget, Cancel};
 use crate::database::{ReadOptions, Snapshot, WriteOptions};
 use crate::demand::Strategy;
 use crate::error::Result;
@@ -62,6 +62,11 @@ impl Turn {
             timeout: params.timeout()?,
             cancel: self.cancel(),
         })
+    }
+
+    /// For parsing a text. An inline one is so short that it needs no slice of its own.
+    pub fn parsing_budget(&self, params: &Params, snapshot: &Snapshot) -> Result<Budget, Problem> {
+        Ok(snapshot.setup.budget(params.timeout()?, &self.cancel()))
     }
 
     /// The whole body as a text. For an inline turn, the body must have been buffered.

@@ -2,6 +2,7 @@
 
 use super::request::QueryRequest;
 use super::template::Template;
+use crate::budget::{Held, Purpose};
 use crate::error::Result;
 use crate::sparql::plan::{Translator, Vars};
 use crate::store::Diff;
@@ -23,21 +24,23 @@ pub fn modification(
     let inserted = templates(&mut translator, &modify.insert, &part.possible);
     let (using, base) = (modify.using.as_ref(), modify.base.as_ref());
 
-    let mut quads = Diff::<Vec<Quad>>::default();
+    let held = || Held::<Vec<Quad>>::new(request.budget.account(Purpose::Query), size_of::<Quad>());
+    let (mut added, mut removed) = (held(), held());
     request.solve(translator, &part.operator, using, base, &mut |executor, row| {
         let mut blank_nodes = Map::default();
-        for (templates, quads) in [(&deleted, &mut quads.removed), (&inserted, &mut quads.added)] {
+        for (templates, quads) in [(&deleted, &mut removed), (&inserted, &mut added)] {
             for (graph, template) in templates {
                 if let Some(graph) = graph_under(*graph, row)
                     && let Some(triple) = template.fill(executor, row, &mut blank_nodes)
                 {
-                    quads.push((graph, triple));
+                    quads.push((graph, triple))?;
                 }
             }
         }
-        executor.query.account().take(size_of::<Quad>() * (deleted.len() + inserted.len()))
+        executor.query.meter.spend(deleted.len() + inserted.len())
     })?;
-    Ok(quads)
+    let [added, removed] = [added, removed].map(|quads| request.budget.finish(quads.keep()));
+    Ok(Diff { added: added?, removed: removed? })
 }
 
 /// Each with the name of its graph.

@@ -2,9 +2,9 @@
 
 use super::request::{QueryRequest, Solutions};
 use super::template::Template;
-use crate::budget::{Flow, Stop};
+use crate::budget::{Flow, Held, Purpose, Stop};
 use crate::error::Result;
-use crate::sparql::output::Output;
+use crate::sparql::output::{Output, TimedOutput};
 use crate::sparql::plan::{Operator, Part, SolutionTable, Translator};
 use crate::sparql::run::Executor;
 use crate::store::Row;
@@ -13,11 +13,15 @@ use crate::terms::id::{self, ANY, Id, UNBOUND};
 use crate::terms::{Map, Set};
 use smallvec::SmallVec;
 
+/// A triple in a set, with its share of the spare room.
+const BYTES_PER_TRIPLE: usize = 24;
+
 pub fn evaluate(
     parsed: &Parsed<'_, Query>,
     request: QueryRequest<'_>,
     out: &mut dyn Output,
 ) -> Result<()> {
+    let out = &mut TimedOutput { out, budget: request.budget };
     parsed.with(|written| {
         let query = &written.tree;
         request.warnings.note_oddities(written);
@@ -74,18 +78,20 @@ impl TranslatedQuery<'_> {
     fn construct(mut self, triples: &[[Node; 3]], out: &mut dyn Output) -> Result<()> {
         let template = |&triple| Template::new(&mut self.translator, triple, &self.part.possible);
         let templates: Vec<Template> = triples.iter().map(template).collect();
-        let (terms, mut seen) = (self.request.terms, Set::default());
+        let terms = self.request.terms;
+        let mut seen =
+            Held::<Set<_>>::new(self.request.budget.account(Purpose::Query), BYTES_PER_TRIPLE);
         self.solve(&mut |executor, row| {
             let mut blank_nodes = Map::default();
             for template in &templates {
                 if let Some(triple) = template.fill(executor, row, &mut blank_nodes)
-                    && seen.insert(triple)
+                    && seen.insert(triple)?
                 {
                     out.triple(triple.map(|id| terms.key(id)))
                         .map_err(|error| executor.fail(error))?;
                 }
             }
-            executor.query.hold(24 * templates.len())
+            executor.query.meter.spend(templates.len())
         })
     }
 

@@ -32,9 +32,10 @@ impl Template {
     ) -> Option<[Id; 3]> {
         let [s, p, o] = self.0.each_ref().map(|slot| match *slot {
             TemplateTerm::Arg(arg) => arg.value(row),
-            TemplateTerm::Blank(name) => *blank_nodes
-                .entry(name)
-                .or_insert_with(|| executor.query.terms.intern(&executor.query.new_blank_node())),
+            // If the account refuses, the budget has failed and the triple is not needed.
+            TemplateTerm::Blank(name) => *blank_nodes.entry(name).or_insert_with(|| {
+                executor.scope(row).make_up(&executor.query.new_blank_node()).unwrap_or(UNBOUND)
+            }),
         });
         (![s, p, o].contains(&UNBOUND) && id::is_rdf(s, p, o)).then_some([s, p, o])
     }

@@ -92,7 +92,20 @@ pub struct Grouping {
     pub visible: Vec<Var>,
 }
 
-pub type ColumnIndex = Map<Id, Vec<usize>>;
+/// The rows of each value as a chain. It takes less room than the rows, whose account covers it.
+pub struct ColumnIndex {
+    first: Map<Id, u32>,
+    /// For each row, the next one with its value. No row comes before the first, so 0 ends a chain.
+    next: Vec<u32>,
+}
+
+impl ColumnIndex {
+    /// The numbers of the rows with this value, in order.
+    pub fn rows(&self, value: Id) -> impl Iterator<Item = usize> {
+        let next = |&row: &u32| Some(self.next[row as usize]).filter(|&next| next != 0);
+        std::iter::successors(self.first.get(&value).copied(), next).map(|row| row as usize)
+    }
+}
 
 /// Stored solutions.
 pub struct SolutionTable {
@@ -109,9 +122,9 @@ impl SolutionTable {
 
     pub fn index(&self, column: usize) -> Rc<ColumnIndex> {
         let build = || {
-            let mut index = ColumnIndex::default();
-            for (number, values) in self.rows.iter().enumerate() {
-                index.entry(values[column]).or_default().push(number);
+            let mut index = ColumnIndex { first: Map::default(), next: vec![0; self.rows.len()] };
+            for (number, values) in self.rows.iter().enumerate().rev() {
+                index.next[number] = index.first.insert(values[column], number as u32).unwrap_or(0);
             }
             Rc::new(index)
         };

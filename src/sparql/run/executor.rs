@@ -281,7 +281,7 @@ impl Executor<'_> {
         };
         let index = table.index(column);
         for value in [row[table.vars[column]], UNBOUND] {
-            for &number in index.get(&value).into_iter().flatten() {
+            for number in index.rows(value) {
                 visit(&table.rows[number])?;
             }
         }

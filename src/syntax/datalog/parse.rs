@@ -24,6 +24,8 @@ pub struct Source<'a> {
     /// Those that hold without being declared.
     pub prefixes: &'a Prefixes,
     pub is_built_in: bool,
+    /// It was once accepted, and so no limit on expansion may keep its data folder from opening.
+    pub is_stored: bool,
 }
 
 /// Accepts a rule, or else names the variable at fault and says how to mend it.
@@ -31,10 +33,11 @@ pub type RuleCheck = fn(&Rule) -> Result<(), (Var, String)>;
 
 /// Parses a document. Each rule is checked as soon as it is read, while the places of its variables are known.
 pub fn parse_rules(source: Source<'_>, terms: &Terms, check: RuleCheck) -> Result<Vec<Rule>> {
+    let text_len = if source.is_stored { usize::MAX } else { source.text.len() };
     let mut parser = Parser {
         lexer: Lexer::new(source.text, TextKind::Datalog),
         terms,
-        namespaces: Namespaces::new(Some(source.prefixes), &|| None),
+        namespaces: Namespaces::new(Some(source.prefixes), &|| None, text_len),
         is_built_in: source.is_built_in,
         variables: Vec::new(),
         scope: Map::default(),

@@ -2,6 +2,7 @@
 
 use super::parser::SparqlParser;
 use super::tree::{Oddity, Operation, Query, Symbols};
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::syntax::lexer::TextKind;
 use crate::syntax::namespaces::{DefaultBase, Namespaces};
@@ -44,27 +45,32 @@ pub fn parse_query<'a>(
     text: &'a str,
     known: &'a Prefixes,
     base: DefaultBase<'a>,
+    budget: &'a Budget,
 ) -> Result<Parsed<'a, Query>> {
-    parse(text, Namespaces::new(Some(known), base), SparqlParser::query)
+    parse(text, Namespaces::new(Some(known), base, text.len()), budget, SparqlParser::query)
 }
 
 /// An update must declare its prefixes, since an upload can change what a known one means.
 pub fn parse_update<'a>(
     text: &'a str,
     base: DefaultBase<'a>,
+    budget: &'a Budget,
 ) -> Result<Parsed<'a, Vec<Operation>>> {
-    parse(text, Namespaces::new(None, base), SparqlParser::update)
+    parse(text, Namespaces::new(None, base, text.len()), budget, SparqlParser::update)
 }
 
 fn parse<'a, T>(
     text: &'a str,
     namespaces: Namespaces<'a>,
+    budget: &'a Budget,
     read: fn(&mut SparqlParser<'a>) -> Result<T>,
 ) -> Result<Parsed<'a, T>> {
     let stack = stack_for(text);
     stacker::maybe_grow(stack, stack, || {
-        let mut parser = SparqlParser::new(text, namespaces);
-        let tree = read(&mut parser).map_err(|error| error.within("bad SPARQL"))?;
+        let mut parser = SparqlParser::new(text, namespaces, budget);
+        let tree = read(&mut parser);
+        budget.outcome()?;
+        let tree = tree.map_err(|error| error.within("bad SPARQL"))?;
         let request = SparqlRequest { tree, symbols: parser.symbols, oddities: parser.oddities };
         Ok(Parsed { request: Some(request), stack })
     })

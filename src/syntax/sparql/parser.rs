@@ -5,6 +5,7 @@
 
 use super::scope::InScope;
 use super::tree::{Constant, Name, Node, Oddity, QueryDataset, Symbols};
+use crate::budget::{Budget, Charge, Purpose};
 use crate::error::{Error, Result};
 use crate::syntax::lexer::{Lexer, TextKind, excerpt};
 use crate::syntax::namespaces::Namespaces;
@@ -13,6 +14,9 @@ use crate::syntax::term::{push_term, push_xsd_literal};
 use crate::terms::Map;
 use crate::terms::vocabulary::RDF;
 use oxiri::Iri;
+
+/// About what a term takes in the tree and in its plan, besides its key.
+const BYTES_PER_TERM: usize = 128;
 
 pub struct SparqlParser<'a> {
     pub lexer: Lexer<'a>,
@@ -25,6 +29,11 @@ pub struct SparqlParser<'a> {
     /// The aggregates of the query that is being read, each with its variable. Absent where none may stand.
     pub aggregates: Option<Map<Aggregate<Node>, Name>>,
     pub calls_iri: bool,
+    budget: &'a Budget,
+    /// For the tree so far.
+    charge: Charge<'a>,
+    /// The triples of `DATA` are an upload, which no limit on a query's memory applies to.
+    pub is_in_data: bool,
 }
 
 /// The labelled blank nodes. Each belongs to one basic graph pattern, or to one template.
@@ -44,7 +53,7 @@ impl Labels<'_> {
 }
 
 impl<'a> SparqlParser<'a> {
-    pub fn new(text: &'a str, namespaces: Namespaces<'a>) -> Self {
+    pub fn new(text: &'a str, namespaces: Namespaces<'a>, budget: &'a Budget) -> Self {
         Self {
             lexer: Lexer::new(text, TextKind::Sparql),
             namespaces,
@@ -55,7 +64,22 @@ impl<'a> SparqlParser<'a> {
             labels: Labels::default(),
             aggregates: None,
             calls_iri: false,
+            budget,
+            charge: budget.account(Purpose::Outcome).charge(),
+            is_in_data: false,
         }
+    }
+
+    /// Counts a term of the text against the deadline and the memory. The tree grows only with its terms.
+    pub fn count_term(&mut self, key_len: usize) -> Result<()> {
+        let bytes = if self.is_in_data { 0 } else { BYTES_PER_TERM + key_len };
+        let flow = self.budget.work(key_len).and_then(|()| self.charge.add(bytes));
+        self.budget.finish(flow)
+    }
+
+    fn counted(&mut self, constant: Constant) -> Result<Constant> {
+        self.count_term(self.symbols.key(constant).len())?;
+        Ok(constant)
     }
 
     pub fn prologue(&mut self) -> Result<()> {
@@ -98,6 +122,7 @@ impl<'a> SparqlParser<'a> {
 
     pub fn variable(&mut self) -> Result<Name> {
         let name = self.lexer.variable()?;
+        self.count_term(0)?;
         Ok(*self.variables.entry(name).or_insert_with(|| self.symbols.add_name(name)))
     }
 
@@ -129,11 +154,14 @@ impl<'a> SparqlParser<'a> {
         if !self.is_at_iri() {
             return Err(self.expected("an IRI, such as <iri> or prefix:name"));
         }
-        self.symbols.add_constant(|keys| self.namespaces.push_iri(&mut self.lexer, keys))
+        let iri =
+            self.symbols.add_constant(|keys| self.namespaces.push_iri(&mut self.lexer, keys))?;
+        self.counted(iri)
     }
 
     /// The IRI of a name in the `rdf:` namespace.
     pub fn rdf(&mut self, name: &str) -> Result<Constant> {
+        self.count_term(RDF.len())?;
         self.symbols.add_constant(|keys| {
             keys.extend(["<", RDF, name, ">"]);
             Ok(())
@@ -144,6 +172,7 @@ impl<'a> SparqlParser<'a> {
     pub fn constant(&mut self) -> Result<Constant> {
         for truth in ["true", "false"] {
             if self.eat_keyword(truth) {
+                self.count_term(0)?;
                 return self.symbols.add_constant(|keys| {
                     push_xsd_literal(truth, "boolean", keys);
                     Ok(())
@@ -153,7 +182,10 @@ impl<'a> SparqlParser<'a> {
         if !self.lexer.word().is_empty() {
             return Err(self.expected("a variable (with its `?`) or a term"));
         }
-        self.symbols.add_constant(|keys| push_term(&mut self.lexer, &mut self.namespaces, keys))
+        let term = self
+            .symbols
+            .add_constant(|keys| push_term(&mut self.lexer, &mut self.namespaces, keys))?;
+        self.counted(term)
     }
 
     pub fn variable_or_constant(&mut self) -> Result<Node> {

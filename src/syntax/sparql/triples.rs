@@ -30,18 +30,20 @@ impl SparqlParser<'_> {
     ) -> Result<()> {
         let size = |triples: &Triples| triples.plain.len() + triples.paths.len();
         let (start, size_before) = (self.lexer.offset(), size(triples));
+        self.is_in_data = matches!(clause, TriplesClause::InsertData | TriplesClause::DeleteData);
         let subject = self.node(clause, triples)?;
-        if matches!(clause, TriplesClause::InsertData | TriplesClause::DeleteData)
+        if self.is_in_data
             && let Node::Constant(subject) = subject
             && self.symbols.key(subject).starts_with('"')
         {
             return Err(self.lexer.error_at(start, "a literal cannot be a subject"));
         }
         // `[ :p :o ]` and `(1 2)` say something by themselves.
-        if size(triples) > size_before && !self.is_at_verb() {
-            return Ok(());
+        if size(triples) == size_before || self.is_at_verb() {
+            self.properties(subject, clause, triples)?;
         }
-        self.properties(subject, clause, triples)
+        self.is_in_data = false;
+        Ok(())
     }
 
     fn is_at_verb(&self) -> bool {
@@ -129,6 +131,9 @@ impl SparqlParser<'_> {
         } else {
             Node::Constant(self.constant()?)
         };
+        if let Node::Blank(_) = node {
+            self.count_term(0)?;
+        }
         if matches!(node, Node::Blank(_))
             && matches!(clause, TriplesClause::Delete | TriplesClause::DeleteData)
         {
@@ -158,6 +163,7 @@ impl SparqlParser<'_> {
         let [first, rest, mut tail] =
             [self.rdf("first")?, self.rdf("rest")?, self.rdf("nil")?].map(Node::Constant);
         for member in members.into_iter().rev() {
+            self.count_term(0)?;
             let cell = Node::Blank(self.unnamed());
             triples.plain.extend([[cell, first, member], [cell, rest, tail]]);
             tail = cell;
