@@ -47,6 +47,8 @@ impl<'a> Language<'a> for SparqlParser<'a> {
         if self.lexer.word().is_empty() {
             return Ok(None);
         }
+        // Every call by name passes here, and may have no term in it.
+        self.count_term(0)?;
         if self.eat_keyword("NOT") {
             self.expect_keyword("EXISTS")?;
             return Ok(Some(Expr::Call(Op::Not, vec![self.exists()?])));

@@ -70,7 +70,7 @@ impl<'a> SparqlParser<'a> {
         }
     }
 
-    /// Counts a term of the text against the deadline and the memory. The tree grows only with its terms.
+    /// Counts a term, group or call of the text against the deadline and the memory.
     pub fn count_term(&mut self, key_len: usize) -> Result<()> {
         let bytes = if self.is_in_data { 0 } else { BYTES_PER_TERM + key_len };
         let flow = self.budget.work(key_len).and_then(|()| self.charge.add(bytes));

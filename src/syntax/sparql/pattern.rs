@@ -11,6 +11,7 @@ impl SparqlParser<'_> {
     /// Its variables stay in scope.
     pub fn group(&mut self) -> Result<Group> {
         self.lexer.open("{")?;
+        self.count_term(0)?;
         self.labels.start_pattern();
         let aggregates = self.aggregates.take();
         let group = if self.eat_keyword("SELECT") {
