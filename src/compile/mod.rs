@@ -12,8 +12,8 @@ mod stratify;
 
 pub use components::{Components, components};
 pub use lint::{
-    AxiomReview, Excerpts, OwlVocabulary, Warning, WarningKind, Warnings, note_ill_typed_literals,
-    note_missing_imports, note_undefined_helpers,
+    AxiomReview, BAD_CALL, Excerpts, OwlVocabulary, Warning, WarningKind, Warnings, note_bad_calls,
+    note_ill_typed_literals, note_missing_imports, note_undefined_helpers,
 };
 pub use lower::{compile_rules, parse_safe_rules};
 pub use program::{

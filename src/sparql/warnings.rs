@@ -1,6 +1,6 @@
 //! What a query or an update passes over without failing.
 
-use crate::compile::WarningKind;
+use crate::compile::{BAD_CALL, WarningKind};
 use crate::syntax::{Oddity, SparqlRequest};
 use std::cell::RefCell;
 
@@ -25,7 +25,7 @@ pub const EARLY_ALIAS: WarningKind = WarningKind {
     name: "early-alias",
     message: "SELECT computes the alias only after WHERE, GROUP BY and HAVING, so it has no value there; repeat its expression",
 };
-const BAD_CALL: WarningKind = WarningKind { name: "bad-call", message: "the call has no value" };
+
 const MISSING_DOT: WarningKind = WarningKind {
     name: "missing-dot",
     message: "no dot ends the triple before this text, which was read as a new triple",

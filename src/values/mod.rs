@@ -16,6 +16,7 @@ mod value;
 pub use datatypes::{is_name_char, is_name_start};
 pub use functions::{
     AggregateFunction, Environment, Function, QueryEnvironment, TermFunction, UNLIMITED,
+    fault_of_call,
 };
 pub use meaning::Meaning;
 pub use numbers::Number;

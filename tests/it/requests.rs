@@ -69,7 +69,12 @@ fn a_removal_with_what_would_narrow_it_or_hold_it_back_is_refused() {
     for reply in send_removals(&server, "limit=many", &[]) {
         reply.fails(400, "limit");
     }
-    for path in ["graph=urn:g&limit=1", "graph=urn:g&facts=inferred", "default=false"] {
+    for path in [
+        "graph=urn:g&limit=1",
+        "limit=1&dry-run=false",
+        "graph=urn:g&facts=inferred",
+        "default=false",
+    ] {
         assert_eq!(server.send("DELETE", &format!("/data?{path}"), &[], "").status, 400);
     }
     server.send("DELETE", "/rules/r", &[], ":B[?x] :- :A[?x] .").fails(400, "no body");
@@ -77,6 +82,13 @@ fn a_removal_with_what_would_narrow_it_or_hold_it_back_is_refused() {
         .send("POST", "/sparql?default-graph-uri=urn:g", &[UPDATE], "CLEAR ALL")
         .fails(400, "-uri");
     server.send("POST", "/sparql?facts=inferred", &[UPDATE], "CLEAR ALL").fails(400, "asserted");
+    server
+        .send("POST", "/sparql?using-graph-uri=urn:g", &[UPDATE], "DROP ALL")
+        .fails(400, "other graphs");
+    server
+        .send("POST", "/sparql?limit=1", &[UPDATE], "DELETE WHERE { ?s ?p ?o }")
+        .fails(400, "LIMIT");
+    server.send("DELETE", "/graphs/a?graph=urn:g", &[], "").fails(400, "each name a graph");
     assert_eq!(server.stats()["version"], 3);
 }
 

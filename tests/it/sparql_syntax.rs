@@ -206,6 +206,10 @@ fn a_query_that_cannot_mean_what_it_says_gets_a_warning() {
         ("SELECT * { ?s :p ?o { ?s :q ?v FILTER(?v > ?o) } }", "unbound-variable", "?o"),
         ("SELECT ?s { ?s :p ?o } GROUP BY ?s ORDER BY ?o", "unbound-variable", "?o"),
         ("CONSTRUCT { ?s :q ?x } { ?s :p ?o }", "unbound-variable", "?x"),
+        ("ASK { FILTER REGEX('a', '(') }", "bad-call", "REGEX"),
+        ("ASK { FILTER REGEX('a', 'a', 'g') }", "bad-call", "REGEX"),
+        ("SELECT (REPLACE('a', '^b*', '') AS ?r) {}", "bad-call", "empty string"),
+        ("SELECT (REPLACE('a', 'a', '$') AS ?r) {}", "bad-call", "REPLACE"),
         ("ASK { FILTER(:f(1)) }", "unknown-function", "<urn:x:f>"),
         ("ASK { FILTER(xsd:integer(1, 2)) }", "bad-call", "1 argument, not 2"),
     ] {

@@ -84,6 +84,13 @@ fn a_number_has_at_most_ten_thousand_digits() {
 fn casts_follow_xpath() {
     check(
         r#"
+        xsd:integer("1073741824"^^xsd:float) => 1073741824 integer
+        xsd:integer(1152921504606846976e0) => 1152921504606846976 integer
+        xsd:int("2147483648"^^xsd:float) => error
+        xsd:long("-9223372036854775808"^^xsd:double) => -9223372036854775808 long
+        xsd:integer(-0e0) => 0 integer
+        xsd:ID(" a ") => a ID
+        xsd:ID("a b") => error
         xsd:int("7") = 7 => true boolean
         xsd:int("+07") => 7 int
         xsd:integer(" 42 ") => 42 integer
@@ -258,4 +265,15 @@ fn every_multiplier_of_qudt_computes_exactly() {
         });
         assert_eq!(&m * &m, square, "{row}");
     }
+}
+
+#[test]
+fn a_rule_with_a_pattern_that_is_not_valid_is_warned_of() {
+    let server = Server::start(&["--ruleset", "none"]);
+    let kinds = |pattern: &str| {
+        let rule =
+            format!(":A[?x] :- :name[?x, ?n], NOT (:B[?x], FILTER(REGEX(?n, '{pattern}'))) .");
+        server.put_rules("r", &rule).ok().json()["warnings"][0]["kind"].clone()
+    };
+    assert_eq!([kinds("(a"), kinds("(a)")], ["bad-call".into(), Value::Null]);
 }

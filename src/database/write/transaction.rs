@@ -3,7 +3,7 @@
 use super::ignored::{warn_not_retracted, warn_skipped, warn_unknown};
 use super::report::{Counts, Report};
 use crate::budget::{Budget, Cancel};
-use crate::compile::{WarningKind, Warnings, note_undefined_helpers};
+use crate::compile::{WarningKind, Warnings, note_bad_calls, note_undefined_helpers};
 use crate::database::read::Reader;
 use crate::database::state::{Comparison, RuleDocument, Setup, State};
 use crate::error::{Error, ErrorKind, Result};
@@ -176,6 +176,10 @@ impl<'a> Transaction<'a> {
         check_line_ends(text.as_bytes())?;
         let document = RuleDocument::parse(name, text, self.prefixes_for_rules(name), &self.terms)?;
         self.warn_rebound(&document);
+        for rule in &document.rules {
+            self.budget.check()?;
+            note_bad_calls(rule, &self.terms, &mut self.warnings);
+        }
         if self.state.documents.get(name).is_some_and(|old| old.says_the_same_as(&document)) {
             return Ok(());
         }

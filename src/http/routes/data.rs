@@ -26,10 +26,16 @@ enum GraphTarget {
 impl GraphTarget {
     fn of(method: &Method, url: &RequestUrl, params: &Params) -> Result<Self, Problem> {
         let removes = matches!(*method, Method::PUT | Method::DELETE);
-        if *method == Method::DELETE && params.has("limit") && !params.has("dry-run") {
+        if *method == Method::DELETE && params.has("limit") && !params.flag_or("dry-run", false)? {
             return Err(Problem::bad_request(
                 "limit only shortens the report of a dry run, so this would remove more than it says; \
                  leave it out, or POST the triples to retract to /data/delete",
+            ));
+        }
+        let is_named_by_path = url.path().starts_with("/graphs/");
+        if removes && is_named_by_path && (params.has("graph") || params.has("default")) {
+            return Err(Problem::bad_request(
+                "the path and a parameter each name a graph; use /data with graph= or default",
             ));
         }
         match (params.graph()?, params.get("default")?) {
@@ -43,7 +49,7 @@ impl GraphTarget {
                 )))
             }
             (None, Some(_)) => Ok(Self::DefaultGraph),
-            (None, None) if url.path().starts_with("/graphs/") => Self::named_by(url),
+            (None, None) if is_named_by_path => Self::named_by(url),
             (None, None) => Ok(Self::AllGraphs),
         }
     }

@@ -12,6 +12,7 @@ mod rules;
 mod sparql;
 mod status;
 mod triples;
+mod update_impact;
 mod writes;
 
 pub use router::{optional_prefix, router};

@@ -1,11 +1,11 @@
 //! `/sparql`: the SPARQL 1.1 Protocol.
 
 use super::description::describe;
+use super::update_impact::{check_narrowing, impact_of};
 use super::writes::{WriteEffect, transact};
 use crate::budget::Budget;
 use crate::database::Database;
 use crate::error::Result;
-use crate::eval::Selection;
 use crate::formats::Format;
 use crate::http::extract::{
     Accept, EVALUATION, FACTS, IGNORED_PARAMETER, Impact, Offer, Params, Preconditions,
@@ -17,7 +17,7 @@ use crate::http::reply::{ReplyWriter, WarningWriter};
 use crate::http::state::{Permit, ServerState};
 use crate::http::work::{Halt, MAX_INLINE_BYTES, Scheduler, Turn};
 use crate::sparql::{QueryWarnings, ResultFormat, ResultWriter, evaluate};
-use crate::syntax::{Form, Operation, QueryDataset, TransferKind, parse_query, parse_update};
+use crate::syntax::{Form, QueryDataset, parse_query, parse_update};
 use axum::extract::{FromRequestParts, State};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, Method};
@@ -271,32 +271,12 @@ fn update(
     params.review(OF_UPDATE, impact)?;
     let dataset = dataset(params, "using-graph-uri", "using-named-graph-uri")?;
     let selection = turn.read_options(params, &database.snapshot())?.selection;
-    if selection == Selection::Inferred && update.with(|update| empties_graphs(&update.tree)) {
-        let detail = "facts=inferred only chooses what WHERE reads, so CLEAR or DROP would remove \
-                  asserted triples; inferences go only with what they follow from";
-        return Err(Problem::bad_request(detail).into());
-    }
+    update.with(|update| check_narrowing(&update.tree, params, dataset.is_some(), selection))?;
     transact(database, params, turn, reply, |transaction| {
         Preconditions::of(headers).check_write(Some(transaction.revision(None)))?;
         transaction.update(&update, dataset.as_ref(), selection)?;
         Ok(WriteEffect::Modified)
     })
-}
-
-fn empties_graphs(operations: &[Operation]) -> bool {
-    operations
-        .iter()
-        .any(|operation| matches!(operation, Operation::Clear { .. } | Operation::Drop { .. }))
-}
-
-fn impact_of(operations: &[Operation]) -> Impact {
-    let removes = |operation: &Operation| match operation {
-        Operation::InsertData(_) | Operation::Load { .. } | Operation::Create { .. } => false,
-        Operation::Modify(modify) => !modify.delete.is_empty(),
-        Operation::Transfer { kind, .. } => *kind != TransferKind::Add,
-        Operation::DeleteData(_) | Operation::Clear { .. } | Operation::Drop { .. } => true,
-    };
-    if operations.iter().any(removes) { Impact::Removes } else { Impact::Adds }
 }
 
 /// The dataset that the parameters with these names describe, if they are given.

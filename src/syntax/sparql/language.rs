@@ -9,7 +9,7 @@ use crate::syntax::lexer::Lexer;
 use crate::syntax::parse_expression::{Language, check_arity, expression, primary_expression};
 use crate::syntax::rule::Aggregate;
 use crate::terms::key::Parts;
-use crate::values::{AggregateFunction, Function, TermFunction};
+use crate::values::{AggregateFunction, Function, TermFunction, fault_of_call};
 
 const AGGREGATES: [(&str, AggregateFunction); 7] = [
     ("COUNT", AggregateFunction::Count),
@@ -85,6 +85,17 @@ impl<'a> Language<'a> for SparqlParser<'a> {
         self.calls_iri |= *op == Op::Function(Function::Term(TermFunction::Iri));
         if *op == Op::Bound && !matches!(operands, [Expr::Arg(Node::Variable(_))]) {
             return Err("BOUND takes a variable".into());
+        }
+        // Compiling a pattern takes long enough to be worth a look at the clock.
+        if let Op::Function(function @ Function::String(_)) = *op
+            && self.budget.check().is_ok()
+        {
+            let constant = |place: usize| match operands[place] {
+                Expr::Arg(Node::Constant(term)) => Some(Parts::of(self.symbols.key(term))),
+                _ => None,
+            };
+            self.oddities
+                .extend(fault_of_call(function, constant, operands.len()).map(Oddity::BadCall));
         }
         Ok(())
     }

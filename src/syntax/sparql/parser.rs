@@ -29,7 +29,7 @@ pub struct SparqlParser<'a> {
     /// The aggregates of the query that is being read, each with its variable. Absent where none may stand.
     pub aggregates: Option<Map<Aggregate<Node>, Name>>,
     pub calls_iri: bool,
-    budget: &'a Budget,
+    pub budget: &'a Budget,
     /// For the tree so far.
     charge: Charge<'a>,
     /// The triples of `DATA` are an upload, which no limit on a query's memory applies to.

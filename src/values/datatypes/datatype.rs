@@ -48,6 +48,9 @@ pub enum StringType {
     Language,
     Name,
     NcName,
+    Id,
+    IdRef,
+    Entity,
     NmToken,
 }
 
@@ -100,6 +103,9 @@ xsd_names! {
     "language" => String(StringType::Language),
     "Name" => String(StringType::Name),
     "NCName" => String(StringType::NcName),
+    "ID" => String(StringType::Id),
+    "IDREF" => String(StringType::IdRef),
+    "ENTITY" => String(StringType::Entity),
     "NMTOKEN" => String(StringType::NmToken),
     "boolean" => Boolean,
     "decimal" => Decimal,

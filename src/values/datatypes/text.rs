@@ -20,7 +20,9 @@ impl StringType {
                 (1..=8).contains(&part.len()) && part.bytes().all(is_allowed)
             }),
             Self::Name => is_name(),
-            Self::NcName => is_name() && !text.contains(':'),
+            Self::NcName | Self::Id | Self::IdRef | Self::Entity => {
+                is_name() && !text.contains(':')
+            }
             Self::NmToken => !text.is_empty() && text.chars().all(is_name_char),
         }
     }

@@ -3,7 +3,7 @@
 use crate::values::datatypes::{
     Datatype, IntegerType, MomentType, StringType, XML_SPACE, canonical_base64,
 };
-use crate::values::numbers::Number;
+use crate::values::numbers::{Decimal, Number};
 use crate::values::operand::Operand;
 use crate::values::value::{Value, canonical_opaque};
 use base64::Engine;
@@ -76,17 +76,27 @@ fn convert(value: Value<'_>, target: Datatype) -> Option<Operand<'static>> {
     Some(Operand::made(key))
 }
 
+/// A whole float keeps all its digits. Any other becomes the shortest decimal that reads back as it.
+fn decimal_of(number: &Number) -> Option<Decimal> {
+    match number {
+        Number::Float(_) | Number::Double(_) if number.to_f64().fract() == 0.0 => {
+            Decimal::exactly(number.to_f64())
+        }
+        _ => number.to_decimal(),
+    }
+}
+
 fn convert_number(number: &Number, target: Datatype) -> Option<Operand<'static>> {
     let converted = match target {
         Datatype::Boolean => return Some(Operand::Boolean(number.is_true())),
         Datatype::Float => Number::Float(number.to_f32()),
         Datatype::Double => Number::Double(number.to_f64()),
-        Datatype::Decimal => Number::Decimal(number.to_decimal()?),
+        Datatype::Decimal => Number::Decimal(decimal_of(number)?),
         Datatype::Integer(IntegerType::Integer) => {
-            Number::Integer(number.to_decimal()?.truncated()?)
+            Number::Integer(decimal_of(number)?.truncated()?)
         }
         Datatype::Integer(kind) => {
-            let integer = number.to_decimal()?.truncated()?;
+            let integer = decimal_of(number)?.truncated()?;
             return kind.contains(integer.saturated()).then(|| Operand::made(target.key(integer)));
         }
         _ => return None,
