@@ -26,6 +26,10 @@ pub const EARLY_ALIAS: WarningKind = WarningKind {
     message: "SELECT computes the alias only after WHERE, GROUP BY and HAVING, so it has no value there; repeat its expression",
 };
 
+const SPLIT_NAME: WarningKind = WarningKind {
+    name: "split-name",
+    message: "the prefix is not declared, so its start was read as a keyword; add a space, or declare it",
+};
 const MISSING_DOT: WarningKind = WarningKind {
     name: "missing-dot",
     message: "no dot ends the triple before this text, which was read as a new triple",
@@ -58,6 +62,7 @@ impl QueryWarnings {
                     self.note(UNKNOWN_FUNCTION, request.symbols.key(*iri))
                 }
                 Oddity::BadCall(reason) => self.note(BAD_CALL, reason),
+                Oddity::SplitName(prefix) => self.note(SPLIT_NAME, prefix),
                 Oddity::MissingDot(text) => self.note(MISSING_DOT, text),
             }
         }

@@ -320,11 +320,11 @@ impl<'a> Lexer<'a> {
         let mut text = String::new();
         while let Some((plain, escape)) = raw.split_once('\\') {
             let Some((decoded, len)) = decode_escape(escape) else {
-                let letter: String = escape.chars().take(1).collect();
-                return Err(self.error(format!(
-                    "this term has the bad escape \\{}; write a backslash as \\\\",
-                    letter.escape_debug()
-                )));
+                let message = match escape.chars().next().unwrap_or(' ') {
+ 'u' | 'U' => "this term has an escape that is no code point; beyond U+FFFF write one \\UXXXXXXXX, and no surrogates".into(),
+ letter => format!("this term has the bad escape \\{}; write a backslash as \\\\", letter.escape_debug()),
+ };
+                return Err(self.error(message));
             };
             text.push_str(plain);
             text.push(decoded);

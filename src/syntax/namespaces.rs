@@ -8,6 +8,7 @@ use crate::terms::{Map, Prefixes};
 use crate::values::is_name_start;
 use oxiri::Iri;
 use std::borrow::Cow;
+use std::sync::Arc;
 
 /// A tree has a copy of an IRI for each use, so less of each is free than in an upload.
 const FREE_PER_USE: usize = 128;
@@ -19,7 +20,7 @@ pub struct Namespaces<'a> {
     declared: Map<&'a str, Cow<'a, str>>,
     /// Those that hold without being declared.
     known: Option<&'a Prefixes>,
-    base: Option<Iri<String>>,
+    base: Option<Arc<Iri<String>>>,
     default_base: DefaultBase<'a>,
     expansion: Expansion,
 }
@@ -47,13 +48,14 @@ impl<'a> Namespaces<'a> {
         }
     }
 
-    pub fn base(&mut self) -> Result<Option<&Iri<String>>> {
+    pub fn base(&mut self) -> Result<Option<&Arc<Iri<String>>>> {
         if self.base.is_none()
             && let Some(base) = (self.default_base)()
         {
             let parsed = Iri::parse(base.clone());
-            self.base =
-                Some(parsed.map_err(|error| Error::input(format!("bad base {base:?}: {error}")))?);
+            self.base = Some(Arc::new(
+                parsed.map_err(|error| Error::input(format!("bad base {base:?}: {error}")))?,
+            ));
         }
         Ok(self.base.as_ref())
     }
@@ -77,7 +79,7 @@ impl<'a> Namespaces<'a> {
 
     /// Reads what follows the keyword `BASE`.
     pub fn declare_base(&mut self, lexer: &mut Lexer<'a>) -> Result<()> {
-        self.base = Some(Iri::parse_unchecked(self.declared_iri(lexer)?.into_owned()));
+        self.base = Some(Arc::new(Iri::parse_unchecked(self.declared_iri(lexer)?.into_owned())));
         Ok(())
     }
 
@@ -126,10 +128,7 @@ impl<'a> Namespaces<'a> {
             return Err(lexer.expected("a term, such as <iri>, prefix:name or \"text\""));
         };
         let Some(namespace) = self.get(prefix) else {
-            return Err(lexer.error(format!(
-                "the prefix {}: is not declared; declare it with PREFIX, or write the IRI in angle brackets",
-                excerpt(prefix)
-            )));
+            return Err(undeclared_prefix(lexer));
         };
         keys.extend(["<", namespace]);
         keys.extend(lexer.local_name(prefix).split('\\'));
@@ -145,4 +144,11 @@ impl<'a> Namespaces<'a> {
             .take(bytes - FREE_PER_USE)
             .map_err(|error| lexer.place(lexer.offset(), error))
     }
+}
+
+pub fn undeclared_prefix(lexer: &Lexer<'_>) -> Error {
+    lexer.error(format!(
+        "the prefix {}: is not declared; declare it with PREFIX, or write the IRI in angle brackets",
+        excerpt(lexer.prefix().unwrap_or_default())
+    ))
 }

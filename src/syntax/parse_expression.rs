@@ -191,7 +191,7 @@ fn primary<'a, L: Language<'a>>(language: &mut L) -> Result<Subtree<L::Leaf>> {
         return Err(lexer.expected("a term, a variable (with its `?`) or a function with its `(`"));
     }
     let start = lexer.offset();
-    let is_iri = lexer.is_at("<") || lexer.prefix().is_some();
+    let is_iri = lexer.is_at("<") || (lexer.number().is_none() && lexer.prefix().is_some());
     let leaf = language.leaf()?;
     if !is_iri || !language.lexer().is_at("(") {
         return Ok(Subtree { expr: Expr::Arg(leaf), height: 0 });

@@ -37,7 +37,7 @@ fn update(database: &Database, update: &str) {
 
 #[test]
 fn a_name_that_starts_like_a_keyword_is_a_name() {
-    for keyword in ["graph", "GRAPH", "silent", "default", "named", "to", "all"] {
+    for keyword in ["graph", "Graph", "silent", "default", "named", "to", "all"] {
         let database = database(&format!(
             "GRAPH <urn:{keyword}:a> {{ :s :p 1 }} GRAPH :a {{ :s :p 2 }} GRAPH :b {{ :s :p 3 }}"
         ));
@@ -51,7 +51,17 @@ fn a_name_that_starts_like_a_keyword_is_a_name() {
         );
         assert_eq!(rows(&database, "SELECT ?o { GRAPH :b { ?s ?p ?o } }"), ["3"]);
     }
-    let database = database(":s :p :o");
+    let database = database(":s :p :o GRAPH :g { :s :p :o }");
+    for text in [
+        "DROP graph:g",
+        "DELETE { GRAPH ?g { ?s ?p ?o } } USING named:g WHERE { GRAPH ?g { ?s ?p ?o } }",
+    ] {
+        let error = database.update(&format!("{PREFIX}{text}")).expect_err("an undeclared prefix");
+        assert!(
+            error.to_string().contains(":g") || error.to_string().contains("not declared"),
+            "{error}"
+        );
+    }
     for prefix in [
         "filter", "a", "true", "optional", "values", "bind", "select", "from", "not", "str",
         "undef", "a.b",
@@ -85,6 +95,9 @@ fn valid_requests_are_answered() {
         ("SELECT (COUNT(?o) AS ?n) (?n * 2 AS ?twice) { ?s :p ?o }", &["3 6"][..]),
         ("SELECT ?k (SUM(?o) AS ?n) { ?s :p ?o } GROUP BY (?s AS ?k)", &[":a 3", ":b 3"]),
         ("SELECT ?s { ?s :p ?o } GROUP BY (?s AS ?k)", &[":a", ":b"]),
+        ("SELECT (COUNT(*) AS ?n) { ?s :p ?o } GROUP BY (?s AS ?o)", &["1", "2"]),
+        ("SELECT ?o (SUM(?o) AS ?n) { ?s :p ?o } GROUP BY (?o > 1 AS ?o)", &["false 1", "true 5"]),
+        ("SELECT * { { SELECT ?o { :b :p ?o } GROUP BY (?o + 1 AS ?o) } }", &["4"]),
         ("SELECT ?s ?s { ?s :p 3 }", &[":b"]),
         ("SELECT ?\u{10000} { :b.c.d:-e :q ?\u{10000}. }", &[":a"]),
         ("ASK { ?s :p ?o } GROUP BY ?s HAVING (COUNT(*) > 2)", &["false"]),
@@ -152,6 +165,10 @@ fn an_error_names_its_cause_and_its_token() {
         ("ASK { FILTER(§strlen(?a, ?b)) }", "STRLEN takes 1 argument, not 2"),
         ("ASK { FILTER(§SUBSTR(?a)) }", "SUBSTR takes 2 or 3 arguments, not 1"),
         ("ASK { ?s §foaf:name ?o }", "the prefix foaf: is not declared"),
+        ("ASK { ?s §a:name ?o }", "the prefix a: is not declared"),
+        ("ASK { ?s :p §'\\uD83D\\uDE00' }", "no surrogates"),
+        ("SELECT * {} ORDER BY ?a§, ?b", "no commas"),
+        ("SELECT (:f(§DISTINCT ?o) AS ?n) {}", "only in an aggregate"),
         ("ASK { ?s §abc:name ?o }", "the prefix abc: is not declared"),
         ("ASK { ?s :p ?o §?s :q ?o }", "a dot (`.`) after this triple"),
         ("ASK { ?s :p §'open }", "the string \"'open }\" has no closing quote"),
@@ -210,6 +227,8 @@ fn a_query_that_cannot_mean_what_it_says_gets_a_warning() {
         ("ASK { FILTER REGEX('a', 'a', 'g') }", "bad-call", "REGEX"),
         ("SELECT (REPLACE('a', '^b*', '') AS ?r) {}", "bad-call", "empty string"),
         ("SELECT (REPLACE('a', 'a', '$') AS ?r) {}", "bad-call", "REPLACE"),
+        ("ASK { ?s a:C }", "split-name", "a:"),
+        ("SELECT ?s { ?s :p ?o FILTER(COUNT(*) > 1) } GROUP BY ?s", "bad-call", "COUNT"),
         ("ASK { FILTER(:f(1)) }", "unknown-function", "<urn:x:f>"),
         ("ASK { FILTER(xsd:integer(1, 2)) }", "bad-call", "1 argument, not 2"),
     ] {
@@ -234,6 +253,7 @@ fn the_deepest_and_longest_requests_fit_a_small_stack() {
         format!("ASK {{ ?s :p {} }}", nested("[ :p ", "1", "]")),
         format!("ASK {{ FILTER({}) }}", nested("1||1&&1=1+1*-STRLEN(", "1", ")")),
         format!("ASK {{ FILTER(1{}) }}", "+1".repeat(4990)),
+        format!("ASK {{ FILTER(1{}{}) }}", "-1".repeat(4000), "0".repeat(100_000)),
         format!("ASK {{ FILTER({}1) }}", "!".repeat(4990)),
         format!("ASK {{ FILTER(1{}) }}", "||1".repeat(100_000)),
         format!("ASK {{ ?s :p{} ?o }}", "|:p".repeat(2490)),

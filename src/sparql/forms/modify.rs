@@ -18,11 +18,11 @@ pub fn modification(
     symbols: &Symbols<'_>,
     request: QueryRequest<'_>,
 ) -> Result<Diff<Vec<Quad>>> {
-    let mut translator = Translator::new(request.terms, symbols, request.warnings);
+    let mut translator = Translator::new(request.terms, symbols, request.warnings, request.budget);
     let part = translator.group(&modify.pattern)?;
     let deleted = templates(&mut translator, &modify.delete, &part.possible);
     let inserted = templates(&mut translator, &modify.insert, &part.possible);
-    let (using, base) = (modify.using.as_ref(), modify.base.as_ref());
+    let (using, base) = (modify.using.as_ref(), modify.base.as_deref());
 
     let held = || Held::<Vec<Quad>>::new(request.budget.account(Purpose::Query), size_of::<Quad>());
     let (mut added, mut removed) = (held(), held());

@@ -26,7 +26,8 @@ pub fn evaluate(
         let query = &written.tree;
         request.warnings.note_oddities(written);
         request.warn_of_unknown_graphs(query.dataset.as_ref());
-        let mut translator = Translator::new(request.terms, &written.symbols, request.warnings);
+        let mut translator =
+            Translator::new(request.terms, &written.symbols, request.warnings, request.budget);
         let part = translator.select(&query.select)?;
         let translated = TranslatedQuery { query, request, translator, part };
         match &query.form {
@@ -47,7 +48,7 @@ struct TranslatedQuery<'a> {
 
 impl TranslatedQuery<'_> {
     fn solve(self, sink: Solutions<'_>) -> Result<()> {
-        let (dataset, base) = (self.query.dataset.as_ref(), self.query.base.as_ref());
+        let (dataset, base) = (self.query.dataset.as_ref(), self.query.base.as_deref());
         self.request.solve(self.translator, &self.part.operator, dataset, base, sink)
     }
 

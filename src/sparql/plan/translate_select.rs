@@ -80,6 +80,10 @@ impl<'a> Translator<'a> {
         let visible = part.possible.difference(&self.blank_nodes).copied().collect();
         let operator =
             Operator::Group(Box::new(part.operator), Grouping { keys, aggregates, visible });
-        Ok(Part { certain, ..Part::leaf(operator, vars) })
+        let mut part = Part { certain, ..Part::leaf(operator, vars) };
+        for assignment in &group_by.shadowing {
+            part = self.extend(part, assignment)?;
+        }
+        Ok(part)
     }
 }

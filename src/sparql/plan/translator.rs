@@ -2,6 +2,7 @@
 
 use super::operator::Operator;
 use super::part::{Part, Vars};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::sparql::warnings::{EARLY_ALIAS, QueryWarnings, UNBOUND_VARIABLE};
 use crate::syntax::{Arg, Assignment, Constant, Expr, MOST_PARTS, Name, Node, Op, Symbols, Var};
@@ -10,6 +11,7 @@ use crate::terms::{Map, Terms};
 
 pub struct Translator<'a> {
     terms: &'a Terms,
+    budget: &'a Budget,
     pub symbols: &'a Symbols<'a>,
     pub warnings: &'a QueryWarnings,
     /// The variables in scope. Blank nodes of patterns are variables too.
@@ -27,9 +29,15 @@ pub struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(terms: &'a Terms, symbols: &'a Symbols<'a>, warnings: &'a QueryWarnings) -> Self {
+    pub fn new(
+        terms: &'a Terms,
+        symbols: &'a Symbols<'a>,
+        warnings: &'a QueryWarnings,
+        budget: &'a Budget,
+    ) -> Self {
         Self {
             terms,
+            budget,
             symbols,
             warnings,
             scope: Map::default(),
@@ -43,6 +51,8 @@ impl<'a> Translator<'a> {
     }
 
     pub fn count_parts(&mut self, more: usize) -> Result<()> {
+        // A part may copy its sets of variables.
+        self.budget.finish(self.budget.work(self.width * size_of::<Var>()))?;
         self.parts += more;
         if self.parts > MOST_PARTS {
             return Err(Error::input(format!(

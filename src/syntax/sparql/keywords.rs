@@ -1,11 +1,15 @@
 //! SPARQL's keywords.
 //!
 //! A keyword may touch the token after it, as in `ORDERBY` or `?s a:Person`, where the two together
-//! would be no valid token. So `graph:a` is one name whenever `graph:` is a prefix.
+//! would be no valid token. So `graph:a` is one name whenever `graph:` is a prefix. In an update it always is,
+//! since a forgotten declaration must not turn `DROP graph:a` into `DROP GRAPH :a`.
 
 use super::parser::SparqlParser;
-use crate::error::{Error, Result};
+use super::tree::Oddity;
+use crate::error::{Error, ErrorKind, Result};
 use crate::syntax::expression::SPARQL_OPS;
+use crate::syntax::lexer::excerpt;
+use crate::syntax::namespaces::undeclared_prefix;
 use crate::syntax::parse_expression::suggestion;
 use crate::values::Function;
 
@@ -84,17 +88,34 @@ impl SparqlParser<'_> {
     /// Whether the prefixed name ahead makes sense only as the keyword and then another name.
     fn touches_name(&self, keyword: &str) -> bool {
         let Some(prefix) = self.lexer.prefix() else { return false };
-        let after = &prefix[keyword.len()..];
-        self.namespaces.get(prefix).is_none()
-            && (keyword == "PREFIX" || self.namespaces.get(after.trim_start_matches('.')).is_some())
+        if keyword == "PREFIX" {
+            return true;
+        }
+        let (written, after) = prefix.split_at(keyword.len());
+        (written == keyword || !self.is_update)
+            && self.namespaces.get(prefix).is_none()
+            && self.namespaces.get(after.trim_start_matches('.')).is_some()
     }
 
     pub fn eat_keyword(&mut self, keyword: &str) -> bool {
-        let found = self.is_at_keyword(keyword);
-        if found {
-            self.lexer.advance(keyword.len());
+        if !self.is_at_keyword(keyword) {
+            return false;
         }
-        found
+        if keyword != "PREFIX" && self.lexer.word().is_empty() && self.first_split.is_none() {
+            self.first_split = Some(self.lexer.clone());
+            let prefix = excerpt(self.lexer.prefix().unwrap_or_default());
+            self.oddities.push(Oddity::SplitName(format!("{prefix}:")));
+        }
+        self.lexer.advance(keyword.len());
+        true
+    }
+
+    /// If a name was read as a keyword and another name, and the rest then made no sense, it was one name.
+    pub fn blame_split(&self, error: Error) -> Error {
+        match &self.first_split {
+            Some(place) if error.kind() == ErrorKind::BadInput => undeclared_prefix(place),
+            _ => error,
+        }
     }
 
     pub fn expect_keyword(&mut self, keyword: &str) -> Result<()> {

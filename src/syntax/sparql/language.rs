@@ -49,6 +49,11 @@ impl<'a> Language<'a> for SparqlParser<'a> {
         }
         // Every call by name passes here, and may have no term in it.
         self.count_term(0)?;
+        if self.lexer.is_at_keyword("DISTINCT") {
+            return Err(self.lexer.error(
+                "DISTINCT stands only in an aggregate, and there are none but SPARQL's own",
+            ));
+        }
         if self.eat_keyword("NOT") {
             self.expect_keyword("EXISTS")?;
             return Ok(Some(Expr::Call(Op::Not, vec![self.exists()?])));
@@ -137,11 +142,12 @@ impl SparqlParser<'_> {
 
     /// Reads an aggregate, and returns the variable that stands for its result.
     fn aggregate(&mut self, name: &str, mut function: AggregateFunction) -> Result<Expr<Node>> {
-        let Some(mut aggregates) = self.aggregates.take() else {
-            return Err(self.lexer.error(format!(
-                "{name} can stand only in SELECT, HAVING or ORDER BY, and not inside another aggregate"
-            )));
-        };
+        let aggregates = self.aggregates.take();
+        if aggregates.is_none() && self.misplaced_aggregate.is_none() {
+            self.misplaced_aggregate = Some(self.lexer.error(format!(
+ "{name} can stand only in SELECT, HAVING or ORDER BY, and not inside another aggregate"
+ )));
+        }
         self.lexer.advance(name.len());
         self.lexer.open("(")?;
         let distinct = self.eat_keyword("DISTINCT");
@@ -154,10 +160,25 @@ impl SparqlParser<'_> {
             return Err(self.lexer.error(format!("{name} takes 1 argument")));
         }
         self.lexer.close(")")?;
+        let Some(mut aggregates) = aggregates else {
+            return Ok(Expr::Call(Op::Function(Function::Unknown), Vec::new()));
+        };
         let aggregate = Aggregate { function, distinct, expr };
         let result = *aggregates.entry(aggregate).or_insert_with(|| self.unnamed());
         self.aggregates = Some(aggregates);
         Ok(Expr::Arg(Node::Variable(result)))
+    }
+
+    /// In a query that groups, a misplaced aggregate has always been answered, as a call with no value.
+    pub fn check_aggregates(&mut self) -> Result<()> {
+        match self.misplaced_aggregate.take() {
+            Some(error) if self.has_grouped => {
+                self.oddities.push(Oddity::BadCall(error.to_string()))
+            }
+            Some(error) => return Err(error),
+            None => {}
+        }
+        Ok(())
     }
 
     fn separator(&mut self) -> Result<String> {

@@ -68,9 +68,9 @@ fn parse<'a, T>(
     let stack = stack_for(text);
     stacker::maybe_grow(stack, stack, || {
         let mut parser = SparqlParser::new(text, namespaces, budget);
-        let tree = read(&mut parser);
+        let tree = read(&mut parser).and_then(|tree| parser.check_aggregates().map(|()| tree));
         budget.outcome()?;
-        let tree = tree.map_err(|error| error.within("bad SPARQL"))?;
+        let tree = tree.map_err(|error| parser.blame_split(error).within("bad SPARQL"))?;
         let request = SparqlRequest { tree, symbols: parser.symbols, oddities: parser.oddities };
         Ok(Parsed { request: Some(request), stack })
     })

@@ -14,6 +14,7 @@ use crate::syntax::term::{push_term, push_xsd_literal};
 use crate::terms::Map;
 use crate::terms::vocabulary::RDF;
 use oxiri::Iri;
+use std::sync::Arc;
 
 /// About what a term takes in the tree and in its plan, besides its key.
 const BYTES_PER_TERM: usize = 128;
@@ -29,6 +30,12 @@ pub struct SparqlParser<'a> {
     /// The aggregates of the query that is being read, each with its variable. Absent where none may stand.
     pub aggregates: Option<Map<Aggregate<Node>, Name>>,
     pub calls_iri: bool,
+    pub is_update: bool,
+    /// Where a name was first read as a keyword and another name.
+    pub first_split: Option<Lexer<'a>>,
+    /// The error for the first aggregate that stands where none may.
+    pub misplaced_aggregate: Option<Error>,
+    pub has_grouped: bool,
     pub budget: &'a Budget,
     /// For the tree so far.
     charge: Charge<'a>,
@@ -64,6 +71,10 @@ impl<'a> SparqlParser<'a> {
             labels: Labels::default(),
             aggregates: None,
             calls_iri: false,
+            is_update: false,
+            first_split: None,
+            misplaced_aggregate: None,
+            has_grouped: false,
             budget,
             charge: budget.account(Purpose::Outcome).charge(),
             is_in_data: false,
@@ -99,7 +110,7 @@ impl<'a> SparqlParser<'a> {
     }
 
     /// The base, if `IRI()` needs it.
-    pub fn base_for_calls(&mut self) -> Result<Option<Iri<String>>> {
+    pub fn base_for_calls(&mut self) -> Result<Option<Arc<Iri<String>>>> {
         if !std::mem::take(&mut self.calls_iri) {
             return Ok(None);
         }

@@ -134,7 +134,7 @@ impl SparqlParser<'_> {
         if self.eat_keyword("GROUP") {
             self.expect_keyword("BY")?;
             let aggregates = self.aggregates.take();
-            select.group_by = Some(self.group_by()?);
+            select.group_by = Some(self.group_by(start)?);
             self.aggregates = aggregates;
         }
         if self.eat_keyword("HAVING") {
@@ -151,6 +151,11 @@ impl SparqlParser<'_> {
             }
         }
 
+        if self.lexer.is_at(",") {
+            return Err(self
+                .lexer
+                .error("no commas stand between the keys of GROUP BY or ORDER BY"));
+        }
         if self.lexer.is_at_keyword("ASC") || self.lexer.is_at_keyword("DESC") {
             return Err(self.lexer.error("the direction stands before its key: ORDER BY DESC(?x)"));
         }
@@ -167,6 +172,12 @@ impl SparqlParser<'_> {
             self.in_scope.hide(start);
             let named = group_by.keys.iter().filter(|&&key| !self.symbols.name(key).is_empty());
             named.for_each(|&key| self.in_scope.bind(key));
+            group_by.shadowing.retain(|shadow| {
+                let is_free = !self.in_scope.has(shadow.variable, start);
+                self.in_scope.bind(shadow.variable);
+                is_free
+            });
+            self.has_grouped = true;
         }
         if self.eat_keyword("VALUES") {
             select.values = Some(self.inline_data()?);
@@ -174,7 +185,7 @@ impl SparqlParser<'_> {
         Ok(())
     }
 
-    fn group_by(&mut self) -> Result<GroupBy> {
+    fn group_by(&mut self, start: ScopeStart) -> Result<GroupBy> {
         let mut group_by = GroupBy::default();
         while group_by.keys.is_empty() || self.lexer.is_at_variable() || self.is_at_constraint() {
             let (expr, alias) = self.group_key()?;
@@ -185,7 +196,15 @@ impl SparqlParser<'_> {
                     continue;
                 }
             }
-            let variable = alias.unwrap_or_else(|| self.unnamed());
+            let variable = match alias {
+                Some(alias) if !self.in_scope.has(alias, start) => alias,
+                _ => self.unnamed(),
+            };
+            if let Some(alias) = alias.filter(|&alias| alias != variable) {
+                let expr = Expr::Arg(Node::Variable(variable));
+                group_by.shadowing.push(Assignment { expr, variable: alias });
+            }
+            self.in_scope.bind(variable);
             group_by.keys.push(variable);
             group_by.assignments.push(Assignment { expr, variable });
         }

@@ -73,7 +73,7 @@ pub struct Query {
     /// The other forms select all variables, as `SELECT *` does.
     pub select: Select,
     /// What `IRI()` resolves against. Absent if the query does not call it.
-    pub base: Option<Iri<String>>,
+    pub base: Option<Arc<Iri<String>>>,
 }
 
 pub enum Form {
@@ -120,6 +120,8 @@ pub struct GroupBy {
     pub keys: Vec<Name>,
     /// Expressions have these variables in place of the aggregates.
     pub aggregates: Vec<(Name, Aggregate<Node>)>,
+    /// After grouping, they give keys the names of variables that the pattern had bound.
+    pub shadowing: Vec<Assignment>,
 }
 
 /// A pattern in braces.
@@ -207,7 +209,7 @@ pub struct Modify {
     pub using: Option<QueryDataset>,
     pub pattern: Group,
     /// What `IRI()` resolves against. Absent if the request does not call it.
-    pub base: Option<Iri<String>>,
+    pub base: Option<Arc<Iri<String>>>,
 }
 
 /// Triples of one graph, where `None` is the default graph.
@@ -237,6 +239,8 @@ pub enum Oddity {
     UnknownFunction(Constant),
     /// A call can have no value, for this reason.
     BadCall(String),
+    /// A name with this undeclared prefix was read as a keyword and another name.
+    SplitName(String),
     /// No dot stands before this text.
     MissingDot(String),
 }

@@ -231,7 +231,7 @@ impl SparqlParser<'_> {
         if !self.is_at_a() {
             return self.iri();
         }
-        self.lexer.advance(1);
+        self.eat_keyword("a");
         self.rdf("type")
     }
 

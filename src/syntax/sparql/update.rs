@@ -13,9 +13,11 @@ use std::mem::take;
 impl SparqlParser<'_> {
     pub fn update(&mut self) -> Result<Vec<Operation>> {
         let mut operations = Vec::new();
+        self.is_update = true;
         self.prologue()?;
         // What a client sends when it joins no operations with `;`.
-        if self.lexer.rest().trim_end() == ";" {
+        let mut ahead = self.lexer.clone();
+        if ahead.eat(";") && ahead.rest().is_empty() {
             return Ok(operations);
         }
         while !self.lexer.rest().is_empty() {
@@ -93,19 +95,18 @@ impl SparqlParser<'_> {
         })
     }
 
-    /// Its keywords are optional, so none may touch a name: `graph:a` must never be taken for `:a`.
     fn transfer(&mut self, kind: TransferKind) -> Result<Operation> {
-        let is_silent = self.lexer.eat_keyword("SILENT");
+        let is_silent = self.eat_keyword("SILENT");
         let from = self.graph_or_default()?;
         self.expect_keyword("TO")?;
         Ok(Operation::Transfer { kind, from, to: self.graph_or_default()?, is_silent })
     }
 
     fn graph_or_default(&mut self) -> Result<Option<Constant>> {
-        if self.lexer.eat_keyword("DEFAULT") {
+        if self.eat_keyword("DEFAULT") {
             return Ok(None);
         }
-        self.lexer.eat_keyword("GRAPH");
+        self.eat_keyword("GRAPH");
         self.iri().map(Some)
     }
 
