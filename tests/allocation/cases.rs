@@ -136,7 +136,7 @@ fn large_queries() -> Vec<Case> {
         case("many values", &format!("ASK {{ VALUES ?x {{ {} }} }}", "1 ".repeat(2 << 20))),
         case("long list", &format!("CONSTRUCT {{ :s :p ({}) }} {{}}", "[]".repeat(2 << 20))),
         doubling("doubling by concat", "CONCAT(@, @)"),
-        doubling("doubling by replace", "REPLACE(@, 'a+', '$0$0')"),
+        doubling("doubling by replace", "REPLACE(@, '^a', @)"),
         case(
             "squaring by replace",
             "ASK { :s :long ?long FILTER(REPLACE(?long, 'a', ?long) = '') }",
