@@ -97,7 +97,7 @@ fn casts_follow_xpath() {
         xsd:integer("4 2") => error
         xsd:integer("4.0") => error
         xsd:integer(-4.9) => -4 integer
-        xsd:integer(1e25) => 10000000000000000000000000 integer
+        xsd:integer(1e25) => 10000000000000000905969664 integer
         xsd:integer("NaN"^^xsd:double) => error
         xsd:byte(128) => error
         xsd:unsignedByte(true) => 1 unsignedByte

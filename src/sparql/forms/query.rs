@@ -24,11 +24,11 @@ pub fn evaluate(
     let out = &mut TimedOutput { out, budget: request.budget };
     parsed.with(|written| {
         let query = &written.tree;
-        request.warnings.note_oddities(written);
         request.warn_of_unknown_graphs(query.dataset.as_ref());
         let mut translator =
             Translator::new(request.terms, &written.symbols, request.warnings, request.budget);
         let part = translator.select(&query.select)?;
+        request.warnings.note_oddities(written);
         let translated = TranslatedQuery { query, request, translator, part };
         match &query.form {
             Form::Select => translated.select(out),
