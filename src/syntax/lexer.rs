@@ -57,6 +57,7 @@ impl<'a> Lexer<'a> {
         &self.text[self.at..]
     }
 
+    #[inline]
     pub fn is_at(&self, symbol: &str) -> bool {
         self.rest().starts_with(symbol)
     }
@@ -84,9 +85,9 @@ impl<'a> Lexer<'a> {
     /// Takes `len` bytes.
     pub fn advance(&mut self, len: usize) -> &'a str {
         let (token, rest) = self.rest().split_at(len);
-        let mut rest = rest.trim_start();
+        let mut rest = skip_space(rest);
         while rest.starts_with('#') {
-            rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
+            rest = skip_space(&rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..]);
         }
         self.at = self.text.len() - rest.len();
         self.word_len = self.measure_word();
@@ -112,6 +113,7 @@ impl<'a> Lexer<'a> {
         self.kind == TextKind::Datalog && text.starts_with(":-")
     }
 
+    #[inline]
     pub fn eat(&mut self, symbol: &str) -> bool {
         let found = self.is_at(symbol);
         if found {
@@ -206,7 +208,7 @@ impl<'a> Lexer<'a> {
         let (mut chars, mut len) = (text.char_indices(), 0);
         while let Some((at, c)) = chars.next() {
             let is_allowed = match c {
-                '%' | '\\' | '0'..='9' => true,
+                'a'..='z' | 'A'..='Z' | '0'..='9' | '%' | '\\' => true,
                 ':' => !self.ends_name(&text[at..]),
                 _ if at == 0 => is_name_start(c),
                 _ => is_name_char(c),
@@ -347,8 +349,16 @@ fn decode_escape(escape: &str) -> Option<(char, usize)> {
     }
 }
 
+/// Decodes no character unless the text goes on with one beyond ASCII.
+#[inline]
+fn skip_space(text: &str) -> &str {
+    let rest = text.trim_ascii_start();
+    if rest.as_bytes().first().is_some_and(u8::is_ascii_graphic) { rest } else { rest.trim_start() }
+}
+
 fn prefix_len(text: &str) -> usize {
-    text.find(|c| c == ':' || !is_name_char(c)).unwrap_or(text.len())
+    let ascii = text.bytes().take_while(u8::is_ascii_alphanumeric).count();
+    ascii + text[ascii..].find(|c| c == ':' || !is_name_char(c)).unwrap_or(text.len() - ascii)
 }
 
 fn is_variable_char(c: char) -> bool {

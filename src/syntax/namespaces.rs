@@ -87,7 +87,7 @@ impl<'a> Namespaces<'a> {
         if lexer.kind == TextKind::Sparql && !lexer.is_at("<") {
             return Err(lexer.expected("an IRI in angle brackets"));
         }
-        let (written, mut key) = (lexer.rest(), String::new());
+        let (written, mut key) = (lexer.rest(), String::with_capacity(FREE_PER_USE));
         self.push_iri(lexer, &mut key)?;
         let inside = 1..key.len() - 1;
         Ok(if written.starts_with(&key) {

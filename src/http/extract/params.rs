@@ -107,7 +107,8 @@ fn decode(encoded: &str) -> Result<String, Problem> {
     let mut rest = encoded.as_bytes();
     let mut bytes = Vec::with_capacity(rest.len());
     let digit = |byte: &u8| char::from(*byte).to_digit(16);
-    while let Some(at) = memchr::memchr2(b'%', b'+', rest) {
+    // Escapes are a few bytes apart, which is too close for a vectorised search to pay.
+    while let Some(at) = rest.iter().position(|byte| matches!(byte, b'%' | b'+')) {
         bytes.extend_from_slice(&rest[..at]);
         if let [b'%', high, low, after @ ..] = &rest[at..]
             && let (Some(high), Some(low)) = (digit(high), digit(low))

@@ -95,7 +95,11 @@ pub fn host_names<B>(request: &Request<B>) -> impl Iterator<Item = &str> {
 
 /// Every request passes this, so it allocates nothing.
 pub fn is_localhost_or_address(host: &str) -> bool {
+    // The usual case, which every request to a loopback server would otherwise parse.
     let (name, _) = split_port(host);
+    if name == "127.0.0.1" {
+        return true;
+    }
     let last_label = name.rsplit('.').next().unwrap_or_default();
     last_label.eq_ignore_ascii_case("localhost")
         || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()

@@ -74,7 +74,15 @@ const KEYWORDS: [&str; 57] = [
 ];
 
 impl SparqlParser<'_> {
+    /// The grammar tries many keywords in turn, and most differ from the text in their first letter.
+    #[inline]
     pub fn is_at_keyword(&self, keyword: &str) -> bool {
+        let first = self.lexer.rest().as_bytes().first();
+        first.is_some_and(|first| first.eq_ignore_ascii_case(&keyword.as_bytes()[0]))
+            && self.is_at_whole(keyword)
+    }
+
+    fn is_at_whole(&self, keyword: &str) -> bool {
         let start = self.lexer.rest().get(..keyword.len());
         if !start.is_some_and(|start| start.eq_ignore_ascii_case(keyword)) {
             return false;
@@ -97,17 +105,22 @@ impl SparqlParser<'_> {
             && self.namespaces.get(after.trim_start_matches('.')).is_some()
     }
 
+    #[inline]
     pub fn eat_keyword(&mut self, keyword: &str) -> bool {
-        if !self.is_at_keyword(keyword) {
-            return false;
+        let found = self.is_at_keyword(keyword);
+        if found {
+            self.take_keyword(keyword);
         }
+        found
+    }
+
+    fn take_keyword(&mut self, keyword: &str) {
         if keyword != "PREFIX" && self.lexer.word().is_empty() && self.first_split.is_none() {
             self.first_split = Some(self.lexer.clone());
             let prefix = excerpt(self.lexer.prefix().unwrap_or_default());
             self.oddities.push(Oddity::SplitName(format!("{prefix}:")));
         }
         self.lexer.advance(keyword.len());
-        true
     }
 
     /// If a name was read as a keyword and another name, and the rest then made no sense, it was one name.

@@ -4,13 +4,14 @@
 //! from its start onwards and its parent gets them for free.
 
 use super::tree::Name;
-use crate::terms::Map;
+use smallvec::SmallVec;
 
 #[derive(Default)]
 pub struct InScope {
     /// Each with the place of its previous entry.
-    bound: Vec<(Name, Option<usize>)>,
-    latest: Map<Name, usize>,
+    bound: SmallVec<[(Name, Option<usize>); 8]>,
+    /// By the number of a name, the place of its last entry.
+    latest: SmallVec<[Option<usize>; 8]>,
 }
 
 /// Where the variables of one group start.
@@ -23,12 +24,15 @@ impl InScope {
     }
 
     pub fn bind(&mut self, variable: Name) {
-        let previous = self.latest.insert(variable, self.bound.len());
+        if self.latest.len() <= variable.number() {
+            self.latest.resize(variable.number() + 1, None);
+        }
+        let previous = self.latest[variable.number()].replace(self.bound.len());
         self.bound.push((variable, previous));
     }
 
     pub fn has(&self, variable: Name, start: ScopeStart) -> bool {
-        self.latest.get(&variable).is_some_and(|&place| place >= start.0)
+        self.latest.get(variable.number()).is_some_and(|&place| place >= Some(start.0))
     }
 
     /// Each once, in the order of the text.
@@ -42,10 +46,7 @@ impl InScope {
     /// Takes the variables of a group out of scope, as after `MINUS`.
     pub fn hide(&mut self, start: ScopeStart) {
         for (variable, previous) in self.bound.drain(start.0..).rev() {
-            match previous {
-                Some(place) => self.latest.insert(variable, place),
-                None => self.latest.remove(&variable),
-            };
+            self.latest[variable.number()] = previous;
         }
     }
 }

@@ -12,6 +12,12 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Name(usize);
 
+impl Name {
+    pub fn number(self) -> usize {
+        self.0
+    }
+}
+
 /// An IRI or a literal of one request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Constant {
