@@ -1,7 +1,10 @@
 //! The SPARQL parser against `spargebra`, as a second opinion.
 //!
-//! The library prints what it has read with every bracket, IRI and triple spelled out. If both read a
+//! The library prints what it has read with its IRIs, triples and most brackets spelled out. If both read a
 //! query alike, Ponens gives the same answers to the query and to that text.
+//!
+//! It does drop some brackets around arithmetic, and prints `!(?x / ?x)` as `!?x / ?x`. That seldom changes
+//! an answer, but check the printed text first when a far seed fails.
 
 use crate::support::{assert_few_skipped, seeds, shared};
 use fastrand::Rng;
