@@ -1,7 +1,7 @@
 //! The syntax tree of expressions, which rules and SPARQL share.
 
 use super::arg::{Arg, Var};
-use crate::values::{Arithmetic, Function, UNLIMITED};
+use crate::values::{AggregateFunction, Arithmetic, Function, UNLIMITED};
 
 /// The leaves of a query's expressions are `Node`s until its terms are looked up.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -64,6 +64,19 @@ pub const INFIX: [(&str, Op, u8); 12] = [
 ];
 
 pub const PREFIX: [(&str, Op); 3] = [("!", Op::Not), ("+", Op::Plus), ("-", Op::Minus)];
+
+/// Rules have the first `RULE_AGGREGATES`, whose results do not depend on the order of the rows.
+pub const AGGREGATES: [(&str, AggregateFunction); 7] = [
+    ("COUNT", AggregateFunction::Count),
+    ("SUM", AggregateFunction::Sum),
+    ("AVG", AggregateFunction::Avg),
+    ("MIN", AggregateFunction::Min),
+    ("MAX", AggregateFunction::Max),
+    ("SAMPLE", AggregateFunction::Sample),
+    ("GROUP_CONCAT", AggregateFunction::Concat(String::new())),
+];
+
+pub const RULE_AGGREGATES: usize = 5;
 
 /// An operator that is written as a function, with its fewest and most arguments.
 pub type NamedOp = (&'static str, Op, usize, usize);

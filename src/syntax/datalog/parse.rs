@@ -4,7 +4,7 @@ use super::print::helper_key;
 use super::rulesets;
 use crate::error::{Error, ErrorKind, Result};
 use crate::syntax::arg::{Arg, Var};
-use crate::syntax::expression::{Expr, Op};
+use crate::syntax::expression::{AGGREGATES, Expr, Op, RULE_AGGREGATES};
 use crate::syntax::lexer::{Lexer, TextKind};
 use crate::syntax::namespaces::Namespaces;
 use crate::syntax::parse_expression::{expression, expression_list};
@@ -300,16 +300,8 @@ impl<'a> Parser<'a> {
     }
 
     fn aggregate(&mut self) -> Result<Aggregate> {
-        let functions = [
-            ("COUNT", AggregateFunction::Count),
-            ("SUM", AggregateFunction::Sum),
-            ("AVG", AggregateFunction::Avg),
-            ("MIN", AggregateFunction::Min),
-            ("MAX", AggregateFunction::Max),
-        ];
-        let Some((_, function)) =
-            functions.into_iter().find(|(name, _)| self.lexer.eat_keyword(name))
-        else {
+        let mut functions = AGGREGATES.into_iter().take(RULE_AGGREGATES);
+        let Some((_, function)) = functions.find(|(name, _)| self.lexer.eat_keyword(name)) else {
             return Err(self.lexer.expected("COUNT, SUM, AVG, MIN or MAX"));
         };
         self.lexer.expect("(")?;

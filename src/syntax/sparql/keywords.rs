@@ -1,8 +1,9 @@
 //! SPARQL's keywords.
 //!
 //! A keyword may touch the token after it, as in `ORDERBY` or `?s a:Person`, where the two together
-//! would be no valid token. So `graph:a` is one name whenever `graph:` is a prefix. In an update it always is,
-//! since a forgotten declaration must not turn `DROP graph:a` into `DROP GRAPH :a`.
+//! would be no valid token. So `graph:a` is one name whenever `graph:` is a prefix. In an update only a
+//! keyword in its usual case may touch a name, since a forgotten declaration must not turn
+//! `DROP graph:a` into `DROP GRAPH :a`.
 
 use super::parser::SparqlParser;
 use super::tree::Oddity;

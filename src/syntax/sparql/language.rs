@@ -4,22 +4,12 @@ use super::parsed::MOST_PARTS;
 use super::parser::SparqlParser;
 use super::tree::{Node, Oddity};
 use crate::error::Result;
-use crate::syntax::expression::{Expr, NamedOp, Op, SPARQL_OPS};
+use crate::syntax::expression::{AGGREGATES, Expr, NamedOp, Op, SPARQL_OPS};
 use crate::syntax::lexer::Lexer;
 use crate::syntax::parse_expression::{Language, check_arity, expression, primary_expression};
 use crate::syntax::rule::Aggregate;
 use crate::terms::key::Parts;
 use crate::values::{AggregateFunction, Function, TermFunction, fault_of_call};
-
-const AGGREGATES: [(&str, AggregateFunction); 7] = [
-    ("COUNT", AggregateFunction::Count),
-    ("SUM", AggregateFunction::Sum),
-    ("AVG", AggregateFunction::Avg),
-    ("MIN", AggregateFunction::Min),
-    ("MAX", AggregateFunction::Max),
-    ("SAMPLE", AggregateFunction::Sample),
-    ("GROUP_CONCAT", AggregateFunction::Concat(String::new())),
-];
 
 impl<'a> Language<'a> for SparqlParser<'a> {
     type Leaf = Node;
@@ -145,8 +135,8 @@ impl SparqlParser<'_> {
         let aggregates = self.aggregates.take();
         if aggregates.is_none() && self.misplaced_aggregate.is_none() {
             self.misplaced_aggregate = Some(self.lexer.error(format!(
- "{name} can stand only in SELECT, HAVING or ORDER BY, and not inside another aggregate"
- )));
+                "{name} can stand only in SELECT, HAVING or ORDER BY, and not inside another aggregate"
+            )));
         }
         self.lexer.advance(name.len());
         self.lexer.open("(")?;
